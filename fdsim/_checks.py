@@ -1,0 +1,61 @@
+"""Checks of user input, with messages that name the value."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+from fdsim.errors import InputError
+
+
+def number(
+    name: str,
+    value: Any,
+    *,
+    above: float | None = None,
+    least: float | None = None,
+    below: float | None = None,
+    most: float | None = None,
+    why: str = "",
+) -> float:
+    """Return `value` as a finite float inside the limits."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputError(f"{name} must be a number, not {value!r}")
+    result = float(value)
+    if not math.isfinite(result):
+        raise InputError(f"{name} must be finite, not {result}")
+    for limit, words, holds in (
+        (above, "above", result.__gt__),
+        (least, "at least", result.__ge__),
+        (below, "below", result.__lt__),
+        (most, "at most", result.__le__),
+    ):
+        if limit is not None and not holds(limit):
+            raise InputError(f"{name} must be {words} {limit:g}, not {result:g}" + (why and f": {why}"))
+    return result
+
+
+def number_field(owner: Any, name: str, *, optional: bool = False, **limits: Any) -> None:
+    """Check a field of a frozen dataclass, and store it as a float."""
+    value = getattr(owner, name)
+    if not (optional and value is None):
+        object.__setattr__(owner, name, number(name, value, **limits))
+
+
+def count(name: str, value: Any, least: int = 1) -> int:
+    """Return `value` as a whole number."""
+    result = number(name, value, least=least)
+    if not result.is_integer():
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    return int(result)
+
+
+def choice(what: str, value: Any, options: Iterable[str]) -> str:
+    """Return `value` if it is one of the options; otherwise name the nearest."""
+    known = list(options)
+    if isinstance(value, str) and value in known:
+        return value
+    nearest = difflib.get_close_matches(str(value).lower(), known, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    raise InputError(f"unknown {what} {value!r}.{hint} Known: {', '.join(known) or 'none'}")

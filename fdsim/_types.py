@@ -1,0 +1,9 @@
+"""Array types."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+Mask = NDArray[Any]

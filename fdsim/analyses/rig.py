@@ -1,0 +1,126 @@
+"""One grid under test: it sets the unknown, steps, and measures the flow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from fdsim._types import Floats
+from fdsim.analyses.question import Question
+from fdsim.engine import boundary, fields
+from fdsim.engine.motion import Controls
+from fdsim.engine.setup import Setup
+from fdsim.engine.state import State
+from fdsim.engine.stepper import Stepper
+
+POISSON = 0.25  # a limit load does not depend on it
+_SAMPLES = 8
+_WINDOW = 6  # in steps for each zone across the grid, so that waves cross it a few times
+
+
+@dataclass
+class Flow:
+    """Averages over a window of steps. They are free of the waves that cross the grid."""
+
+    velocity: Floats
+    blocks: Floats  # the stresses, as the kernel keeps them
+    stress: Floats  # by zone
+    force: Floats  # unbalanced, without the servo's
+    strain_rates: Floats  # by simplex
+    shear_power: Floats  # by zone
+    elastic_power: float  # the part of the shear power that went into changing the stresses
+
+    @property
+    def power(self) -> float:
+        return float(self.shear_power.sum())
+
+    @property
+    def excess_power(self) -> float:
+        """What the loads give beyond what the ground absorbs."""
+        return float((self.force * self.velocity).sum())
+
+
+class Rig:
+    def __init__(self, question: Question, setup: Setup, state: State, damping: Controls) -> None:
+        self.question, self.setup, self.state = question, setup, state
+        self.stepper = Stepper(setup, state, damping)
+        grid = setup.grid
+        self.gauge = fields.StrainGauge(grid)
+        self.ground = ~setup.excavated
+        self.volumes = self.gauge.volumes.sum(axis=1) / 2 * self.ground
+        self.sizes = (self.gauge.volumes.sum(axis=1) / 2) ** (1 / grid.nodes.shape[1])
+        self.associated = bool((setup.in_ground("dilation") == setup.in_ground("friction")).all())
+        self.lengthen(1)
+        self.steps = 0
+        self.unit_load = np.zeros(grid.nodes.shape)
+        if question.load in setup.pressures:
+            sides = grid._side_nodes(boundary.loaded_sides(setup, question.load))
+            self.unit_load = self.stepper.freed(boundary.unit_pressure(sides, grid.nodes))
+        self._factor = 1.0
+        rows = np.repeat(np.arange(state.zones), grid.zones.shape[1])
+        self._touching = sparse.csr_array((self.ground[rows] * 1.0, (rows, grid.zones.ravel())))
+
+    def lengthen(self, times: int) -> None:
+        """Make the windows a multiple of the usual length."""
+        across = self.state.zones ** (1 / self.setup.grid.nodes.shape[1])
+        self.window: int = times * _SAMPLES * max(20, round(_WINDOW * across / _SAMPLES))
+
+    def set_unknown(self, value: float) -> None:
+        """Set the strength factor or the pressure."""
+        if self.question.reduces_strength:
+            self._factor = value
+            self.stepper.reduce_strength(value)
+        else:
+            self.setup.pressures[self.question.load] = value
+            self.stepper.apply_loads(self.setup.grid.nodes)
+
+    def run_window(self, servo_load: Floats | None = None) -> Flow:
+        """Step on. A `servo_load` acts with whatever multiple keeps its present rate of work."""
+        stepper, state = self.stepper, self.state
+        controls = stepper.damping
+        if servo_load is not None:
+            stepper.servo_load[:] = servo_load
+            flow, compliance = (servo_load * state.velocity).sum(), (servo_load**2 * stepper.mobility).sum()
+            controls = controls._replace(servo_flow=float(flow), servo_inertia=float(1 / compliance))
+        start, mean = state.zone_stresses(stepper.volumes), state.copy()
+        mean.blocks[:] = mean.velocity[:] = 0
+        for _ in range(_SAMPLES):
+            stepper.run(self.window // _SAMPLES, controls)
+            mean.blocks += state.blocks
+            mean.velocity += state.velocity
+        self.steps += self.window
+        stepper.require_finite()
+        mean.blocks /= _SAMPLES
+        mean.velocity /= _SAMPLES
+
+        rates = self.gauge(mean.velocity)
+        shear = fields.shear_intensity(mean.simplex_stresses())
+        power = (self.gauge.volumes * shear * fields.shear_intensity(rates)).sum(axis=1) * self.ground
+        change = fields.shear_intensity(state.zone_stresses(stepper.volumes) - start)
+        modulus = self.setup.properties["young"] / (1 + POISSON) / 2
+        elastic = self.volumes @ (shear.mean(axis=1) * change / modulus) / self.window
+        force = stepper.freed(stepper.zone_forces(mean) + stepper.load)
+        return Flow(mean.velocity, mean.blocks, mean.zone_stresses(stepper.volumes), force, rates, power, float(elastic))
+
+    def strength(self, stress: Floats) -> Floats:
+        """The shear strength of each zone. That of very strong ground is capped, since it is never reached."""
+        strength = fields.shear_strength(self.setup, stress, self._factor)
+        yielding = self.ground & np.isfinite(strength)
+        return np.minimum(strength, 10 * max(np.abs(stress[self.ground]).max(), np.median(strength[yielding])))
+
+    def reference_power(self, flow: Flow) -> float:
+        """What other powers are small against. Ground that tears at the apex of its cone has no shear power."""
+        if self.question.reduces_strength:
+            return flow.power
+        discharge = abs((self.unit_load * flow.velocity).sum())
+        return flow.power + 0.05 * float(np.median(np.abs(flow.stress[self.ground]).max(axis=1)) * discharge)
+
+    def smoothed(self, by_zone: Floats) -> Floats:
+        """The mean over each zone's neighbourhood."""
+        counts = np.maximum(self._touching.sum(axis=0), 1)
+        return self._touching @ (self._touching.T @ by_zone / counts) / self.setup.grid.zones.shape[1]
+
+    def load_engagement(self, velocity: Floats) -> float:
+        """From -1 to 1: how far the loaded boundary moves along its pressure, rather than turning or sliding."""
+        gross = np.linalg.norm(self.unit_load, axis=1) @ np.linalg.norm(velocity, axis=1)
+        return float((self.unit_load * velocity).sum() / gross) if gross else 0.0

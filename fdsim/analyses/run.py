@@ -1,0 +1,171 @@
+"""A limit analysis under way: adapt a grid to the mechanism, then solve on nested grids."""
+
+import copy
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fdsim._records import stored
+from fdsim._types import Floats
+from fdsim.analyses.bracket import Bracket
+from fdsim.analyses.question import Question
+from fdsim.analyses.rig import POISSON, Flow, Rig
+from fdsim.analyses.servo import Servo
+from fdsim.analyses.stiffness import tuned_young
+from fdsim.engine import fields
+from fdsim.engine.geostatic import geostatic_stress
+from fdsim.engine.model import Model
+from fdsim.engine.setup import Setup
+from fdsim.engine.state import State
+from fdsim.engine.stepper import LOCAL_DAMPING, VISCOUS_DAMPING
+from fdsim.errors import NotConverged
+from fdsim.grid.refine import Transfer, refine
+from fdsim.problems.base import BASE, SIDE, Problem
+from fdsim.results.limit import GridValue
+
+_ADAPTATIONS = 3
+_LARGEST_ROOM = 16
+_LONGEST_SERVO = 80  # windows on one grid
+_LONGEST_SCOUTING = 30  # on a grid that serves only to find the mechanism
+_SCOUTING_TOLERANCE = 4e-3
+_PROBE_TOLERANCE = 0.1
+
+
+@stored("run")
+@dataclass
+class Run:
+    """All that a checkpoint needs. `advance` moves it on by one window of steps."""
+
+    question: Question
+    setup: Setup
+    state: State
+    search: Servo | Bracket
+    scouts_left: int  # grids to adapt before the nested ones
+    room: float = 1.0  # the size of the domain, against the problem's first choice
+    grids: list[GridValue] = field(default_factory=list)
+    steps: int = 0
+    steps_on_grid: int = 0
+    history: Floats = field(default_factory=lambda: np.zeros((0, 3)))  # rows of step, zones, reading
+
+    def __post_init__(self) -> None:
+        self._rig: Rig | None = None
+
+    @classmethod
+    def begin(cls, question: Question, room: float = 1.0) -> "Run":
+        problem = question.problem
+        if isinstance(problem, Model):
+            setup, state, scouts = problem._setup.copy(), problem._state.copy(), 0
+            state.velocity[:] = state.straining[:] = 0
+        else:
+            setup, scouts = problem._setup(problem._first_grid(room)), _ADAPTATIONS
+            state = State.at_rest(setup.grid, geostatic_stress(setup, problem.surcharge, k0=1.0))
+        setup.properties["young"][:], setup.properties["poisson"][:] = 1.0, POISSON
+        search: Servo | Bracket
+        if question.reduces_strength:
+            # The servo needs a mechanism to push along, and a few rough trials find one.
+            search = Bracket(1.0, _PROBE_TOLERANCE, 1.0, 0.5, state.copy())
+        else:
+            search = Servo(0.0, _SCOUTING_TOLERANCE, cold=True)
+        return cls(question, setup, state, search, scouts + (0 if scouts else 1), room)
+
+    @property
+    def rig(self) -> Rig:
+        if self._rig is None:
+            damping = VISCOUS_DAMPING if isinstance(self.search, Servo) else LOCAL_DAMPING
+            self._rig = Rig(self.question, self.setup, self.state, damping)
+        return self._rig
+
+    @property
+    def grids_wanted(self) -> int:
+        return self.question.effort.model_grids if isinstance(self.question.problem, Model) else 3
+
+    @property
+    def series(self) -> dict[str, Floats]:
+        return dict(zip(("step", "zones", "value"), self.history.T, strict=True))
+
+    def snapshot(self) -> "Run":
+        search = copy.copy(self.search)
+        for name, value in vars(search).items():
+            if isinstance(value, list):
+                setattr(search, name, list(value))
+        return replace(self, setup=self.setup.copy(), state=self.state.copy(), search=search, grids=list(self.grids))
+
+    def advance(self) -> Flow | None:
+        """Returns the flow on the finest grid once the run is complete."""
+        rig, search = self.rig, self.search
+        before = rig.steps
+        flow = search.advance(rig)
+        self.steps += rig.steps - before
+        self.steps_on_grid += rig.steps - before
+        self.history = np.vstack([self.history, [self.steps, self.state.zones, search.readings[-1]]])
+        windows = len(search.readings) if isinstance(search, Servo) else 0
+        if search.settled or (self.scouts_left and windows >= _LONGEST_SCOUTING):
+            return self._move_on(flow)
+        if windows >= _LONGEST_SERVO:
+            raise NotConverged(
+                f"the ground found no steady flow in {self.steps_on_grid} steps on a grid of {self.state.zones} "
+                f"zones: the reading still moves by {search.scatter:.2g}"
+            )
+        return None
+
+    def _move_on(self, flow: Flow) -> Flow | None:
+        problem, search = self.question.problem, self.search
+        if self.scouts_left and isinstance(search, Bracket):
+            self._start_search(Servo(search.value, _SCOUTING_TOLERANCE, cold=True))
+        elif isinstance(problem, Problem) and self._reaches_far_boundary(flow):
+            self._enlarge()
+        elif self.scouts_left:
+            self.scouts_left -= 1
+            if isinstance(problem, Problem):
+                zones = self.question.effort.zones * (0.7 if self.scouts_left == _ADAPTATIONS - 1 else 1)
+                transfer = problem._adapted_grid(self.room, self.setup.grid, self._demand(flow), round(zones))
+                self._change_grid(transfer, problem._setup(transfer.grid))
+            self._start_search(self._next_search())
+        else:
+            self.grids.append(GridValue(self.state.zones, search.value, search.scatter, self.steps_on_grid))
+            if len(self.grids) == self.grids_wanted:
+                return flow
+            transfer = refine(self.setup.grid)
+            self._change_grid(transfer, self.setup.transferred(transfer))
+            self._start_search(self._next_search())
+        return None
+
+    def _change_grid(self, transfer: Transfer, setup: Setup) -> None:
+        setup.properties["young"][:], setup.properties["poisson"][:] = 1.0, POISSON
+        self.state = self.state.transferred(transfer, self.rig.stepper.volumes)
+        self.setup, self._rig = setup, None
+
+    def _next_search(self) -> Servo | Bracket:
+        question, last = self.question, self.search
+        if self.scouts_left:
+            return Servo(last.value, _SCOUTING_TOLERANCE)
+        if question.method == "servo":
+            return Servo(last.value, question.effort.tolerance)
+        self.rig.set_unknown(last.value)
+        self.setup.properties["young"][:] = tuned_young(self.rig, 0.01)
+        stride = 0.01 * (1 if question.reduces_strength else last.scale)
+        return Bracket(last.value, 2 * question.effort.tolerance, last.scale, stride, self.state.copy())
+
+    def _start_search(self, search: Servo | Bracket) -> None:
+        self.search, self.steps_on_grid, self._rig = search, 0, None
+
+    def _demand(self, flow: Flow) -> Floats:
+        """Zones belong where the strain rate varies within a zone, for that is where the grid adds strength."""
+        rates = flow.strain_rates
+        uneven = fields.shear_intensity(rates - rates.mean(axis=1, keepdims=True)) + 0.05 * fields.shear_intensity(rates)
+        strength = self.rig.strength(flow.stress)
+        return uneven.mean(axis=1) * (strength + 0.3 * self.rig.strength(0 * flow.stress) + 1e-9 * strength.max())
+
+    def _reaches_far_boundary(self, flow: Flow) -> bool:
+        grid = self.setup.grid
+        far = np.isin(grid.zones, np.union1d(grid.nodes_of(SIDE), grid.nodes_of(BASE))).any(axis=1)
+        speed = np.linalg.norm(flow.velocity, axis=1)[grid.zones].max(axis=1)
+        # A block can slide along a roller without straining, so speed counts as well as power.
+        straining = flow.shear_power[far].sum() > 0.005 * self.rig.reference_power(flow)
+        return bool(straining or speed[far].max() > 0.005 * speed.max())
+
+    def _enlarge(self) -> None:
+        if self.room >= _LARGEST_ROOM:
+            raise NotConverged(f"the failure still reaches the edge of a domain {self.room:g} times the usual size")
+        fresh = Run.begin(self.question, 2 * self.room)
+        vars(self).update(vars(fresh), steps=self.steps, history=self.history)

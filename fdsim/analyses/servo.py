@@ -1,0 +1,100 @@
+"""Servo control: make the ground flow, and read off the load or the strength at which it does."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fdsim._records import stored
+from fdsim._types import Floats
+from fdsim.analyses.rig import Flow, Rig
+from fdsim.analyses.stiffness import tuned_young
+from fdsim.engine import fields
+from fdsim.errors import InputError
+
+# Windows alternate between two rates, so that a plateau is always confirmed at a second one.
+_PACES = (3.0, 1.5)
+_QUIET = 1e-3
+_NON_ASSOCIATED = 0.1, 0.03  # its limit depends on the rate, so it must flow slowly
+_WARM_UP = 10  # windows in which a cold start lets the flow spread
+_LARGEST_ELASTIC_SHARE = 0.01
+_LARGEST_INERTIAL_SHARE = 0.05
+_SWINGING_WINDOWS = 16  # that are run in non-associated ground, which never levels off
+
+
+@stored("servo")
+@dataclass
+class Servo:
+    """The search on one grid. `value` and `scatter` are the answer so far, `scale` is what they are small against."""
+
+    value: float
+    tolerance: float
+    cold: bool = False
+    scatter: float = np.inf
+    scale: float = np.inf
+    readings: list[float] = field(default_factory=list)
+    settled: bool = False
+
+    def advance(self, rig: Rig) -> Flow:
+        """Run one window."""
+        question, state = rig.question, rig.state
+        # A search that is slow to settle has some slow wave, which only a longer window averages out.
+        rig.lengthen(min(6, 1 + max(0, len(self.readings) - self.cold * _WARM_UP) // 6) if rig.associated else 1)
+        rig.set_unknown(self.readings[-1] if self.readings else self.value)
+        if not state.velocity.any():
+            state.velocity[:] = question.sense * np.sign(rig.unit_load)
+        # The stiffness sets the rate, so the velocities can stay near 1.
+        state.velocity /= np.abs(state.velocity).max()
+        state.straining[:] = state.velocity
+        rig.stepper.change_young(self._young(rig))
+        flow, reading = self._read_factor(rig) if question.reduces_strength else self._read_pressure(rig)
+        # Going on from the averages removes the long waves, which viscous damping hardly touches.
+        state.blocks[:], state.velocity[:] = flow.blocks, flow.velocity
+        self.readings.append(reading)
+        self._judge(rig, flow)
+        return flow
+
+    def _young(self, rig: Rig) -> Floats:
+        windows = len(self.readings)
+        pace, quiet = (_PACES[windows % 2], _QUIET) if rig.associated else _NON_ASSOCIATED
+        return pace * tuned_young(rig, quiet ** min(1, windows / _WARM_UP) if self.cold else quiet)
+
+    def _read_pressure(self, rig: Rig) -> tuple[Flow, float]:
+        """The pressure that balances the power of the flow. Waves spoil it only in second order."""
+        flow = rig.run_window(rig.unit_load)
+        if len(self.readings) > 2 and abs(rig.load_engagement(flow.velocity)) < 0.01 and flow.excess_power > 0:
+            raise InputError(
+                "the ground cannot stand under any uniform pressure: it is too weak for its own weight, and "
+                "fails in a way that the support does not resist. The factor of safety shows by how much"
+            )
+        discharge = (rig.unit_load * flow.velocity).sum()
+        self.scale = 0.5 * rig.reference_power(flow) / abs(discharge)
+        return flow, float(rig.setup.pressures[rig.question.load] - flow.excess_power / discharge)
+
+    def _read_factor(self, rig: Rig) -> tuple[Flow, float]:
+        """Push along the present mechanism, then take Newton's step to the factor that needs no push."""
+        factor = self.readings[-1] if self.readings else self.value
+        flow = rig.run_window(rig.stepper.freed(rig.stepper.mass[:, None] * rig.state.velocity))
+        # Raising ln F by 1 takes away the shear power, times the squared cosine of the friction angle.
+        sensitivity = flow.shear_power @ (1 / (1 + fields.tan_friction(rig.setup, factor) ** 2))
+        self.scale = factor
+        return flow, factor * float(np.exp(np.clip(-flow.excess_power / max(sensitivity, 1e-300), -0.2, 0.2)))
+
+    def _judge(self, rig: Rig, flow: Flow) -> None:
+        # Readings near their limit like 1 / steps, so the drift over the last half of the run is what remains.
+        readings = self.readings[_WARM_UP:] if self.cold else self.readings
+        recent = np.array(readings[(len(readings) - 1) // 2 :] or self.readings[-1:])
+        if not rig.associated:
+            self.value, self.scatter = float(recent.mean()), float(2 * recent.std())
+            trend = abs(recent[len(recent) // 2 :].mean() - self.value)
+            level = trend <= max(0.3 * self.scatter, 5 * self.tolerance * self.scale)
+            self.settled = bool(len(readings) >= _SWINGING_WINDOWS and level)
+            return
+        self.value, self.scatter = float(recent[-2:].mean()), float(np.ptp(recent))
+        power = rig.reference_power(flow)
+        # The ground must be in plastic flow, and every part of it in equilibrium, or it could not stand just below.
+        self.settled = bool(
+            len(readings) >= 4
+            and self.scatter <= self.tolerance * self.scale
+            and flow.elastic_power <= _LARGEST_ELASTIC_SHARE * power
+            and np.abs(flow.force * flow.velocity).sum() <= _LARGEST_INERTIAL_SHARE * power
+        )

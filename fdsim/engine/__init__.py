@@ -1,0 +1,1 @@
+"""The explicit scheme. It knows nothing of tunnels."""

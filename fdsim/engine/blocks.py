@@ -1,0 +1,73 @@
+"""Zone data in blocks, one contiguous run a quantity, so that the kernels vectorise across zones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdsim._jit import inlined, prefetch
+from fdsim._types import Floats, Ints
+from fdsim.materials.stress_return import Surface, yield_surface
+
+LANES = 32
+
+# The rows of a block of material constants.
+SHEAR, LAME, SIN_FRICTION, SIN_DILATION, DIAMETER, TENSION, CORNER, PRESENCE = range(8)
+_IN_A_CACHE_LINE = 8
+
+
+class Zones(NamedTuple):
+    """Each array has a row for each block."""
+
+    corners: Ints
+    geometry: Floats
+    material: Floats
+    state: Floats
+    scratch: Floats  # one block's corner velocities, then its corner forces
+
+
+def aligned(shape: tuple[int, ...]) -> Floats:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    size = int(np.prod(shape))
+    memory = np.zeros(size + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + size].reshape(shape)
+
+
+def pack(table: Floats) -> Floats:
+    """Turn (zone, quantity) into blocks. The last zone is repeated to fill the last block."""
+    padded = np.pad(table, ((0, -len(table) % LANES), (0, 0)), mode="edge")
+    by_quantity = padded.reshape(-1, LANES, table.shape[1]).transpose(0, 2, 1)
+    blocks = aligned(by_quantity.shape) if table.dtype == float else np.empty(by_quantity.shape, table.dtype)
+    blocks[:] = by_quantity
+    return blocks.reshape(len(blocks), -1)
+
+
+def unpack(blocks: Floats, zones: int) -> Floats:
+    """Turn blocks into (zone, quantity)."""
+    by_zone = blocks.reshape(len(blocks), -1, LANES).transpose(0, 2, 1)
+    return by_zone.reshape(len(blocks) * LANES, -1)[:zones]
+
+
+@inlined
+def at(row: int, lane: int) -> int:
+    return row * LANES + lane
+
+
+@inlined
+def surface_of(material: Floats, lane: int) -> Surface:
+    return yield_surface(
+        material[at(SHEAR, lane)],
+        material[at(LAME, lane)],
+        material[at(SIN_FRICTION, lane)],
+        material[at(SIN_DILATION, lane)],
+        material[at(DIAMETER, lane)],
+        material[at(TENSION, lane)],
+        material[at(CORNER, lane)],
+    )
+
+
+@inlined
+def fetch_row(block: Floats, row: int) -> None:
+    """Ask memory for a row early. The processor does not foresee reads that jump from row to row."""
+    for lane in range(0, LANES, _IN_A_CACHE_LINE):
+        prefetch(block, at(row, lane))

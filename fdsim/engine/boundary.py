@@ -1,0 +1,96 @@
+"""Nodal forces and freedoms, from loads and restraints by group name."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdsim._checks import choice
+from fdsim._types import Floats, Ints
+from fdsim.engine.setup import Restraint, Setup
+from fdsim.errors import InputError
+from fdsim.grid import geometry
+from fdsim.grid.validity import place, set_labels
+
+# Sides of one roller that meet at more than 40 degrees make a corner, which is held both ways.
+_CORNER = np.tan(np.radians(20)) ** 2
+
+
+class Freedoms(NamedTuple):
+    projectors: Floats  # for each node, onto the directions in which it is free
+    prescribed: Floats  # its velocity in the others
+
+
+def loaded_sides(setup: Setup, group: str) -> Ints:
+    """The sides of the remaining ground that lie on a boundary, or that face an excavated zone group."""
+    grid = setup.grid
+    if choice("boundary or excavated group", group, [*grid._boundaries, *grid._zone_groups]) in grid._boundaries:
+        sides = grid._boundaries[group]
+        return sides[~setup.excavated[sides[:, 0]]]
+    opening = np.isin(np.arange(len(grid.zones)), grid.zones_of(group))
+    if not setup.excavated[opening].all():
+        raise InputError(f"{group!r} is a group of zones: excavate it before loading its wall")
+    exposed, wall = grid._outer_sides(~setup.excavated), grid._outer_sides(opening)
+    label = set_labels(grid._side_nodes(np.vstack([exposed, wall])))
+    return exposed[np.isin(label[: len(exposed)], label[len(exposed) :])]
+
+
+def unit_pressure(side_nodes: Ints, positions: Floats) -> Floats:
+    return -geometry.sum_at_nodes(side_nodes, geometry.side_normals(positions[side_nodes]), len(positions))
+
+
+def unit_gravity(setup: Setup) -> Floats:
+    """The weight of the ground, which stays the same as the ground deforms."""
+    grid = setup.grid
+    volumes = geometry.corner_volumes(geometry.simplex_volumes(grid.nodes[grid.zones], grid._shape), grid._shape)
+    weights = volumes * (np.nan_to_num(setup.properties["unit_weight"]) * setup.presence)[:, None]
+    force = np.zeros(grid.nodes.shape)
+    force[:, -1] = -np.bincount(grid.zones.ravel(), weights.ravel(), len(grid.nodes))
+    return force
+
+
+def freedoms(setup: Setup) -> Freedoms:
+    count, dimension = setup.grid.nodes.shape
+    # Normal equations of "direction . velocity = value", for all the restraints of each node.
+    held, demanded, squares = np.zeros((count, dimension, dimension)), np.zeros((count, dimension)), np.zeros(count)
+    for restraint in setup.restraints:
+        nodes, directions = _held_directions(setup, restraint)
+        np.add.at(held, nodes, directions[:, :, None] * directions[:, None, :])
+        np.add.at(demanded, nodes, directions * restraint.velocity)
+        np.add.at(squares, nodes, restraint.velocity**2)
+    projectors, prescribed = np.tile(np.eye(dimension), (count, 1, 1)), np.zeros((count, dimension))
+    nodes = np.flatnonzero(held.any(axis=(1, 2)))
+    if len(nodes):
+        inverse = np.linalg.pinv(held[nodes], rcond=1e-8, hermitian=True)
+        free = projectors[nodes] - inverse @ held[nodes]
+        projectors[nodes] = np.where(np.abs(free - np.round(free)) < 1e-12, np.round(free), free)
+        prescribed[nodes] = np.einsum("nij,nj->ni", inverse, demanded[nodes])
+    clashes = np.flatnonzero(squares - (prescribed * demanded).sum(axis=1) > 1e-9 * squares)
+    if len(clashes):
+        groups = sorted({each.group for each in setup.restraints if clashes[0] in setup.grid.nodes_of(each.group)})
+        raise InputError(
+            f"node {clashes[0]} at {place(setup.grid.nodes[clashes[0]])} is given two different velocities, "
+            f"by the groups {', '.join(map(repr, groups))}"
+        )
+    return Freedoms(projectors, prescribed)
+
+
+def _held_directions(setup: Setup, restraint: Restraint) -> tuple[Ints, Floats]:
+    grid = setup.grid
+    if restraint.direction is not None:
+        nodes = grid.nodes_of(restraint.group)
+        return nodes, np.tile(restraint.direction, (len(nodes), 1))
+    side_nodes = grid._side_nodes(loaded_sides(setup, restraint.group))
+    shares = geometry.side_normals(grid.nodes[side_nodes]).reshape(side_nodes.size, grid.nodes.shape[1])
+    nodes, local = np.unique(side_nodes.ravel(), return_inverse=True)
+    units = shares / np.linalg.norm(shares, axis=1, keepdims=True)
+    spread = np.zeros((len(nodes), shares.shape[1], shares.shape[1]))
+    np.add.at(spread, local, units[:, :, None] * units[:, None, :])
+    strengths, axes = np.linalg.eigh(spread)
+    distinct = strengths > _CORNER * strengths[:, -1:]
+    # On a smooth boundary, the area-weighted normal is the one that lets no volume through.
+    normals = geometry.sum_at_nodes(local, shares, len(nodes))
+    lengths = np.linalg.norm(normals, axis=1)
+    smooth = (distinct.sum(axis=1) == 1) & (lengths > 0)
+    axes[smooth, :, -1] = normals[smooth] / lengths[smooth, None]
+    node, axis = np.nonzero(distinct)
+    return nodes[node], axes[node, :, axis]

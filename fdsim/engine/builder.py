@@ -1,0 +1,191 @@
+"""The verbs that set a model up, by group name."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fdsim._checks import choice, number
+from fdsim._types import Floats, Ints
+from fdsim.engine import boundary, fields, quad_layout
+from fdsim.engine.geostatic import geostatic_stress
+from fdsim.engine.setup import Restraint, Setup
+from fdsim.engine.state import State
+from fdsim.engine.stepper import Stepper
+from fdsim.errors import InputError
+from fdsim.grid.grid import Grid
+from fdsim.materials.base import LIMITS, Material
+
+ByZone = ArrayLike | Callable[..., Any]
+
+
+class ModelBuilder:
+    """Each verb checks its input first, and leaves the model as it was if it refuses."""
+
+    def __init__(self, grid: Grid) -> None:
+        if not isinstance(grid, Grid):
+            raise InputError(f"a model needs a Grid, not {grid!r}")
+        self._setup = Setup.blank(grid)
+        self._state = State.at_rest(grid)
+        self._stepper: Stepper | None = None  # dropped by every change
+
+    @property
+    def grid(self) -> Grid:
+        return self._setup.grid
+
+    def assign(self, material: Material, group: str | None = None) -> None:
+        """Give a material to a zone group, or to all the ground. Excavated zones of a group return free of stress."""
+        if not isinstance(material, Material):
+            raise InputError(f"assign needs a material first and then a group, not {material!r}")
+        setup = self._setup
+        zones = np.flatnonzero(~setup.excavated) if group is None else self.grid.zones_of(group)
+        for name, value in material._zone_properties().items():
+            setup.properties[name][zones] = value
+        refilled = zones[setup.excavated[zones]]
+        self._store_stress(refilled, np.zeros((len(refilled), len(self.grid._shape.components))))
+        setup.excavated[zones], setup.presence[zones] = False, 1.0
+
+    def vary(self, name: str, values: ByZone, group: str | None = None) -> None:
+        """Set one property zone by zone, from an array or a function of the zone centres. `su` is `cohesion`."""
+        key = "cohesion" if choice("property", name, [*LIMITS, "su"]) == "su" else name
+        zones = self.grid.zones_of(group)
+        changed = self._setup.properties[key].copy()
+        changed[zones] = self._by_zone(name, values, zones)
+        for extreme in (changed[zones].min(), changed[zones].max()):
+            number(name, extreme, **LIMITS[key])
+        properties = self._setup.properties | {key: changed}
+        bare = zones[np.isnan(self._setup.properties["friction"][zones])]
+        if len(bare):
+            raise InputError(f"zone {bare[0]} has no material: assign one before varying its {name}")
+        above = np.flatnonzero(properties["dilation"] > properties["friction"])
+        if len(above):
+            zone = above[0]
+            raise InputError(
+                f"zone {zone} would have dilation {properties['dilation'][zone]:g} "
+                f"above friction {properties['friction'][zone]:g}"
+            )
+        self._setup.properties, self._stepper = properties, None
+
+    def fix(self, group: str, axes: str | None = None) -> None:
+        """Hold a group's nodes along the given axes, such as "x", or along all."""
+        if axes is not None and not (isinstance(axes, str) and axes):
+            raise InputError(f'axes must be text such as "x" or "xy", not {axes!r}')
+        self.move(group, **dict.fromkeys(axes or self._axes, 0.0))
+
+    def roller(self, group: str, normal: Sequence[float] | None = None) -> None:
+        """Let a group's nodes slide along the boundary, whatever its slope, or across a given `normal`."""
+        direction = None
+        if normal is not None:
+            vector = self._point("normal", normal)
+            if not vector.any():
+                raise InputError("a roller's normal must not be zero")
+            direction = (vector / np.linalg.norm(vector)).tolist()
+        self._restrain([Restraint(group, direction)])
+
+    def move(self, group: str, **velocity: float) -> None:
+        """Prescribe velocities by axis, as displacements a step: `move("top", y=-1e-6)`."""
+        restraints = []
+        for axis, value in velocity.items():
+            direction = [float(each == axis) for each in self._axes]
+            restraints.append(Restraint(group, direction, number(choice("axis", axis, self._axes), value)))
+        self._restrain(restraints)
+
+    def release(self, group: str) -> None:
+        """Undo `fix`, `roller` and `move` for a group."""
+        choice("restrained group", group, dict.fromkeys(each.group for each in self._setup.restraints))
+        self._setup.restraints = [each for each in self._setup.restraints if each.group != group]
+        self._stepper = None
+
+    def load(self, group: str, pressure: float) -> None:
+        """Set the pressure, positive when it pushes, on a boundary or on the wall of an excavated zone group."""
+        boundary.loaded_sides(self._setup, group)
+        self._setup.pressures[group] = number("pressure", pressure)
+        self._stepper = None
+
+    def gravity(self, factor: float = 1.0) -> None:
+        """Let `factor` times the unit weights act downward. A new model has no gravity."""
+        self._setup.gravity = number("the gravity factor", factor, least=0)
+        self._stepper = None
+
+    def set_stress(self, group: str | None = None, **components: ByZone) -> None:
+        """Set stresses, with tension positive: `set_stress(xx=-50, yy=-100, zz=-50)`. Others become 0."""
+        zones, names = self.grid.zones_of(group), self.grid._shape.components
+        stress = np.zeros((len(self.grid.zones), len(names)))
+        for name, values in components.items():
+            stress[zones, names.index(choice("stress component", name, names))] = self._by_zone(name, values, zones)
+        self._require_bearable(stress)
+        self._store_stress(zones, stress[zones])
+
+    def set_geostatic_stress(self, k0: float | None = None, surcharge: float = 0.0) -> None:
+        """Switch gravity on, and set the at-rest stress of level ground. `k0` defaults to the materials' own.
+
+        The stress includes `surcharge`, but the load itself still has to be applied with `load`.
+        """
+        self._setup.require_materials()
+        k0 = None if k0 is None else number("k0", k0, least=0)
+        surcharge = number("surcharge", surcharge, least=0, why="a pressure is positive when it pushes")
+        self.gravity(self._setup.gravity or 1.0)
+        zones = np.flatnonzero(~self._setup.excavated)
+        self._store_stress(zones, geostatic_stress(self._setup, surcharge, k0)[zones])
+
+    def excavate(self, group: str) -> None:
+        """Remove a zone group. `relax` can put back a part of the forces that it exerted."""
+        zones = self.grid.zones_of(group)
+        self._setup.excavated[zones], self._setup.presence[zones] = True, 0.0
+        self._stepper = None
+
+    def relax(self, group: str, fraction: float) -> None:
+        """Release only `fraction` of the forces of an excavated group: 0 holds the wall as before, 1 frees it."""
+        zones = self.grid.zones_of(group)
+        if not self._setup.excavated[zones].all():
+            raise InputError(f"excavate {group!r} before relaxing it")
+        self._setup.presence[zones] = 1 - number("fraction", fraction, least=0, most=1)
+        self._stepper = None
+
+    @property
+    def _axes(self) -> str:
+        return "xyz"[: self.grid.nodes.shape[1]]
+
+    def _point(self, name: str, values: Any) -> Floats:
+        if np.shape(values) != (len(self._axes),):
+            raise InputError(f"{name} must have {len(self._axes)} coordinates, not {values!r}")
+        return np.array([number(name, value) for value in values])
+
+    def _by_zone(self, name: str, values: ByZone, zones: Ints) -> Floats:
+        given = values(*self.grid.centres[zones].T) if callable(values) else values
+        try:
+            result = np.broadcast_to(np.asarray(given, float), len(zones))
+        except (TypeError, ValueError):
+            raise InputError(f"{name} needs one number, or one for each of the {len(zones)} zones") from None
+        if not np.isfinite(result).all():
+            raise InputError(f"{name} is not finite in zone {zones[~np.isfinite(result)][0]}")
+        return result
+
+    def _restrain(self, new: list[Restraint]) -> None:
+        replaced = [(each.group, each.direction) for each in new]
+        trial = self._setup.copy()
+        trial.restraints = [each for each in trial.restraints if (each.group, each.direction) not in replaced] + new
+        boundary.freedoms(trial)
+        self._setup.restraints, self._stepper = trial.restraints, None
+
+    def _store_stress(self, zones: Ints, stress: Floats) -> None:
+        if len(zones):
+            rows = self._state.rows.copy()
+            rows[zones] = quad_layout.uniform_state(stress)
+            self._state.set_rows(rows)
+        self._stepper = None
+
+    def _require_bearable(self, stress: Floats) -> None:
+        """Tension all round is a slip of the sign, unless the material is known to carry it."""
+        slope = fields.tan_friction(self._setup, 1.0)
+        cohesion, cut_off = self._setup.properties["cohesion"], self._setup.properties["tension"]
+        least, _, most = fields.principal(stress).T
+        # Even clay without a cut-off is not meant to start from a pull of many times its strength.
+        carried = (most <= cut_off) & (most * slope <= cohesion) & (most <= 2 * cohesion)
+        wrong = np.flatnonzero((least >= 0) & (most > 0) & ~carried & ~self._setup.excavated)
+        if len(wrong):
+            raise InputError(
+                f"zone {wrong[0]} would start in a tension of {most[wrong[0]]:g}, which its material cannot carry "
+                "or is not assigned yet. Stress is positive in tension: give compression as a negative number"
+            )

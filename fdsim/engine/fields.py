@@ -1,0 +1,51 @@
+"""Quantities derived from stresses and velocities. Tensors keep the component order of stress."""
+
+import numpy as np
+
+from fdsim._types import Floats
+from fdsim.engine.setup import Setup
+from fdsim.grid import geometry
+from fdsim.grid.grid import Grid
+
+
+class StrainGauge:
+    """Turns velocities into the strain rate tensor of each simplex of each zone."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self.volumes, gradients = geometry.gradients(grid.nodes[grid.zones], grid._shape)
+        self._gradients = gradients.swapaxes(2, 3).reshape(len(gradients), -1, grid.zones.shape[1])
+
+    def __call__(self, velocity: Floats) -> Floats:
+        dimension, components = velocity.shape[1], self._grid._shape.components
+        by_axis = (self._gradients @ velocity[self._grid.zones]).reshape(*self.volumes.shape, dimension, dimension)
+        rates = np.zeros((*self.volumes.shape, len(components)))
+        for column, name in enumerate(components):
+            i, j = ("xyz".index(axis) for axis in name)
+            if j < dimension:
+                rates[..., column] = (by_axis[..., i, j] + by_axis[..., j, i]) / 2
+        return rates
+
+
+def shear_intensity(tensor: Floats) -> Floats:
+    """The root of the second deviatoric invariant: in simple shear, the shear component itself."""
+    xx, yy, zz = tensor[..., 0], tensor[..., 1], tensor[..., 2]
+    shears = np.einsum("...c,...c->...", tensor[..., 3:], tensor[..., 3:])
+    return np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 6 + shears)
+
+
+def principal(stress: Floats) -> Floats:
+    """The principal values, from the most compressive to the least."""
+    mean, radius = (stress[..., 0] + stress[..., 1]) / 2, np.hypot((stress[..., 0] - stress[..., 1]) / 2, stress[..., 3])
+    return np.sort(np.stack([mean - radius, stress[..., 2], mean + radius], axis=-1), axis=-1)
+
+
+def tan_friction(setup: Setup, factor: float) -> Floats:
+    return np.tan(np.radians(setup.in_ground("friction"))) / factor
+
+
+def shear_strength(setup: Setup, stress: Floats, factor: float = 1.0) -> Floats:
+    """The radius of the largest Mohr circle that each zone can carry about its present centre."""
+    ordered, slope = principal(stress), tan_friction(setup, factor)
+    centre = (ordered[:, 0] + ordered[:, 2]) / 2
+    return np.maximum(setup.in_ground("cohesion") / factor - centre * slope, 0) / np.hypot(1, slope)

@@ -1,0 +1,166 @@
+"""A model that users step by hand."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fdsim._checks import choice, count, number
+from fdsim._records import stored
+from fdsim._types import Floats
+from fdsim.engine import quad_kernel
+from fdsim.engine.builder import ModelBuilder
+from fdsim.engine.histories import QUANTITIES, History
+from fdsim.engine.setup import Setup
+from fdsim.engine.state import State
+from fdsim.engine.stepper import LOCAL_DAMPING, Stepper
+from fdsim.errors import InputError, NotConverged
+from fdsim.grid import geometry
+from fdsim.grid.grid import Grid
+from fdsim.io.saving import Saveable
+
+
+@stored("model")
+class Model(ModelBuilder, Saveable):
+    """Materials, restraints, loads and stresses on a grid, stepped with local damping.
+
+    Histories are sampled every `history_interval` steps.
+    """
+
+    def __init__(self, grid: Grid, *, history_interval: int = 50) -> None:
+        super().__init__(grid)
+        self._interval = count("history_interval", history_interval)
+        self._steps = 0
+        self._stress_scale = 0.0
+        self._histories = {"step": History("step"), "force_ratio": History("force_ratio")}
+
+    @property
+    def steps(self) -> int:
+        """The number of steps taken so far."""
+        return self._steps
+
+    @property
+    def displacement(self) -> Floats:
+        """A row for each node."""
+        return self._state.displacement.copy()
+
+    @property
+    def velocity(self) -> Floats:
+        """A row for each node: its displacement in the next step."""
+        return self._state.velocity.copy()
+
+    @property
+    def stress(self) -> Floats:
+        """A row (xx, yy, zz, xy) for each zone, with tension positive. Excavated zones have 0."""
+        volumes = geometry.simplex_volumes(self.grid.nodes[self.grid.zones], self.grid._shape)
+        return np.where(self._setup.excavated[:, None], 0.0, self._state.zone_stresses(volumes))
+
+    @property
+    def plastic_strain(self) -> Floats:
+        """The plastic shear strain that each zone has gathered. It is 0 where the zone has never yielded."""
+        return self._state.rows[:, quad_kernel.PLASTIC_STRAIN].copy()
+
+    @property
+    def force_ratio(self) -> float:
+        """The largest unbalanced force, spread over its node's area, as a share of the typical stress."""
+        stepper = self._ready()
+        unbalanced = stepper.unbalanced_stress(stepper.zone_forces() + stepper.load)
+        return unbalanced and unbalanced / max(stepper.typical_stress(), 1e-3 * self._stress_scale, unbalanced)
+
+    @property
+    def history(self) -> dict[str, Floats]:
+        """The samples of "step", "force_ratio" and each recorded name. Those before a `record` are NaN."""
+        return {name: np.array(history.samples) for name, history in self._histories.items()}
+
+    def reaction(self, group: str) -> Floats:
+        """The total force that restraints exert on a group's nodes."""
+        stepper = self._ready()
+        force = stepper.zone_forces() + stepper.load
+        return (stepper.freed(force) - force)[self.grid.nodes_of(group)].sum(axis=0)
+
+    def record(self, name: str, quantity: str, where: Sequence[float] | str) -> None:
+        """Sample the displacement, velocity or stress nearest to a point, or the reaction on a group."""
+        if not isinstance(name, str) or name in self._histories:
+            raise InputError(f"a history needs a new name, not {name!r}")
+        place: int | str
+        if choice("quantity", quantity, QUANTITIES) == "reaction":
+            place = choice("group", where, self.grid.groups)
+        else:
+            points = self.grid.centres if quantity == "stress" else self.grid.nodes
+            place = int(np.linalg.norm(points - self._point("where", where), axis=1).argmin())
+        blank = np.full(len(self.grid._shape.components if quantity == "stress" else self._axes), np.nan)
+        self._histories[name] = History(quantity, place, [blank] * len(self._histories["step"].samples))
+
+    def reset_displacement(self) -> None:
+        """Count displacements from here, as after the ground has settled under its own weight."""
+        self._state.displacement[:] = 0
+
+    def step(self, n: int = 1) -> None:
+        """Take `n` steps."""
+        end = self._steps + count("n", n, least=0)
+        stepper = self._ready()
+        while self._steps < end:
+            batch = min(end - self._steps, self._interval - self._steps % self._interval)
+            stepper.run(batch)
+            self._steps += batch
+            if not self._state.is_finite():
+                raise NotConverged(f"the state holds a NaN or an infinity at step {self._steps}", self.history)
+            if self._steps % self._interval == 0:
+                self._sample()
+
+    def solve(self, ratio: float = 1e-5, max_steps: int = 200_000) -> int:
+        """Step to equilibrium, and return the steps taken. Raises `NotConverged` if the ground keeps moving."""
+        ratio = number("ratio", ratio, above=0, below=1)
+        start, end = self._steps, self._steps + count("max_steps", max_steps)
+        # A vibration passes through balance too, but not at two samples running.
+        balanced = False
+        while self._steps < end:
+            self.step(min(end - self._steps, 50))
+            was_balanced, balanced = balanced, self.force_ratio < ratio
+            if balanced and was_balanced:
+                return self._steps - start
+        raise NotConverged(
+            f"no equilibrium after {end - start} steps: the force ratio is {self.force_ratio:.2g}, against "
+            f"{ratio:g}. The ground may be failing, or it may need more steps",
+            self.history,
+        )
+
+    def __repr__(self) -> str:
+        return f"<Model of {len(self.grid.zones)} zones at step {self._steps}>"
+
+    def _ready(self) -> Stepper:
+        if self._stepper is None:
+            self._stepper = Stepper(self._setup, self._state, LOCAL_DAMPING)
+        return self._stepper
+
+    def _sample(self) -> None:
+        # A model that unloads to nothing is still judged against the stresses that it once had.
+        self._stress_scale = max(self._stress_scale, self._ready().typical_stress())
+        samples = [self._measure(history) for history in self._histories.values()]
+        for history, sample in zip(self._histories.values(), samples, strict=True):
+            history.samples.append(sample)
+
+    def _measure(self, history: History) -> Any:
+        if history.place is None:
+            return self._steps if history.quantity == "step" else self.force_ratio
+        if isinstance(history.place, str):
+            return self.reaction(history.place)
+        return getattr(self, history.quantity)[history.place].copy()
+
+    def _fields_to_store(self) -> dict[str, Any]:
+        return {
+            "setup": self._setup,
+            "state": self._state,
+            "stress": self.stress,  # for readers without fdsim
+            "steps": self._steps,
+            "stress_scale": self._stress_scale,
+            "history_interval": self._interval,
+            "histories": self._histories,
+        }
+
+    @classmethod
+    def _from_stored(cls, setup: Setup, state: State, **rest: Any) -> "Model":
+        model = cls(setup.grid, history_interval=rest["history_interval"])
+        model._setup, model._state, model._histories = setup, state, rest["histories"]
+        model._steps, model._stress_scale = rest["steps"], rest["stress_scale"]
+        return model

@@ -1,0 +1,69 @@
+"""From forces to velocities, in any dimension. The time step is 1, so a velocity is a displacement a step."""
+
+from typing import NamedTuple
+
+from fdsim._jit import inlined, kernel
+from fdsim._types import Floats, Ints
+
+
+class Nodes(NamedTuple):
+    """Flat arrays with an entry for each axis of each node, except for the last two."""
+
+    velocity: Floats
+    straining: Floats  # the velocity that the zones see, which includes the viscous damping
+    displacement: Floats
+    force: Floats  # from the zones
+    load: Floats
+    mobility: Floats  # 1 / mass, and 0 where the velocity is prescribed
+    servo_load: Floats
+    sliding_nodes: Ints  # on inclined rollers
+    sliding_projectors: Floats
+
+
+class Controls(NamedTuple):
+    local_damping: float = 0.0
+    viscosity: float = 0.0  # stiffness-proportional damping, in steps
+    servo_flow: float = 0.0  # servo_load . velocity is held at this
+    servo_inertia: float = 0.0  # 1 / (servo_load . mobility . servo_load), or 0 for no servo
+
+
+@inlined
+def slide_on_rollers(nodes: Nodes) -> None:
+    """Add each inclined roller's reaction to the force of its node."""
+    dimension = nodes.sliding_projectors.shape[1]
+    force, load = nodes.force, nodes.load
+    for roller in range(len(nodes.sliding_nodes)):
+        first, projector = nodes.sliding_nodes[roller] * dimension, nodes.sliding_projectors[roller]
+        x = force[first] + load[first]
+        y = force[first + 1] + load[first + 1]
+        z = force[first + 2] + load[first + 2] if dimension == 3 else 0.0
+        for axis in range(dimension):
+            free = projector[axis, 0] * x + projector[axis, 1] * y + projector[axis, dimension - 1] * z
+            force[first + axis] = free - load[first + axis]
+
+
+@inlined
+def locally_damped(force: float, velocity: float, damping: float) -> float:
+    against = damping * abs(force)
+    return force - (against if velocity > 0.0 else 0.0) + (against if velocity < 0.0 else 0.0)
+
+
+@kernel
+def move_nodes(nodes: Nodes, controls: Controls) -> float:
+    """Accelerate the nodes. Returns the multiple of the servo load that it took to hold the flow."""
+    slide_on_rollers(nodes)
+    velocity, straining, displacement, force, load, mobility, servo_load, _, _ = nodes
+    multiplier = 0.0
+    if controls.servo_inertia > 0.0:
+        flow = 0.0
+        for i in range(len(velocity)):
+            flow += servo_load[i] * (velocity[i] + mobility[i] * (force[i] + load[i]))
+        multiplier = (controls.servo_flow - flow) * controls.servo_inertia
+    for i in range(len(velocity)):
+        old = velocity[i]
+        unbalanced = force[i] + load[i] + multiplier * servo_load[i]
+        change = mobility[i] * locally_damped(unbalanced, old, controls.local_damping)
+        displacement[i] += old
+        velocity[i] = old + change
+        straining[i] = old + (1.0 + controls.viscosity) * change
+    return multiplier

@@ -1,0 +1,146 @@
+"""The checked layer over the kernels: a setup and a state, made ready to step."""
+
+import numpy as np
+
+from fdsim._types import Floats
+from fdsim.engine import blocks, boundary, quad_kernel, quad_layout
+from fdsim.engine.masses import stiffness_row_sums
+from fdsim.engine.motion import Controls, Nodes
+from fdsim.engine.setup import Setup
+from fdsim.engine.state import State
+from fdsim.errors import InputError, NotConverged
+from fdsim.grid import geometry
+from fdsim.materials.stress_return import UNREACHABLE, reduced_strength
+
+LOCAL_DAMPING = Controls(local_damping=0.8)
+VISCOUS_DAMPING = Controls(viscosity=0.15)
+
+# Python sees Ctrl-C only between kernel calls, so each is kept to about a tenth of a second.
+_ZONE_STEPS_A_CALL = 3_000_000
+
+
+class Stepper:
+    """Steps `state` in place. Any change to the setup needs a new stepper."""
+
+    def __init__(self, setup: Setup, state: State, damping: Controls) -> None:
+        setup.require_stiffness()
+        if not state.fits(setup.grid):
+            raise InputError("the stored stresses and velocities do not belong to this grid")
+        self.setup, self.state, self.damping = setup, state, damping
+        grid = setup.grid
+        dimension = grid.nodes.shape[1]
+        corners = grid.nodes[grid.zones]
+        self.volumes = geometry.simplex_volumes(corners, grid._shape)
+        self.node_volumes = self._at_nodes(geometry.corner_volumes(self.volumes, grid._shape))
+        self.zones = blocks.Zones(
+            blocks.pack((grid.zones * dimension).astype(np.uint32)),
+            blocks.pack(quad_layout.geometry_rows(corners, self.volumes)),
+            blocks.pack(np.zeros((state.zones, blocks.PRESENCE + 1))),
+            state.blocks,
+            blocks.aligned((corners[0].size * blocks.LANES,)),
+        )
+        self._store_material(blocks.SHEAR, np.column_stack(setup.moduli()))
+        self.reduce_strength(1.0)
+        # The zones that fill up the last block exert no force.
+        self._store_material(blocks.PRESENCE, np.pad(setup.presence, (0, -state.zones % blocks.LANES))[:, None])
+
+        projectors, prescribed = boundary.freedoms(setup)
+        projectors[self.node_volumes == 0] = 0
+        self.free = np.einsum("nii->ni", projectors) > 0
+        self.sliding = np.flatnonzero((projectors != self.free[:, None] * np.eye(dimension)).any(axis=(1, 2)))
+        self.projectors = projectors[self.sliding]
+        for velocity in (state.velocity, state.straining):
+            _impose(velocity, self.freed(velocity) + prescribed)
+
+        self.mobility, self.load, self.force, self.servo_load = (np.zeros(grid.nodes.shape) for _ in range(4))
+        self._unit_stiffness: Floats | None = None
+        self.size_masses(corners)
+        self._weight = boundary.unit_gravity(setup)
+        self._loaded = {name: grid._side_nodes(boundary.loaded_sides(setup, name)) for name in setup.pressures}
+        self.apply_loads(grid.nodes)
+        by_axis = (state.velocity, state.straining, state.displacement, self.force, self.load, self.mobility)
+        flat = [array.reshape(-1) for array in (*by_axis, self.servo_load)]
+        self.nodes = Nodes._make([*flat, self.sliding, self.projectors])
+
+    def size_masses(self, corners: Floats) -> None:
+        self._set_masses(stiffness_row_sums(corners, self.setup.grid._shape, *self.setup.moduli()))
+
+    def change_young(self, young: Floats) -> None:
+        """Give the zones new stiffnesses, and the nodes the masses that go with them."""
+        setup, grid = self.setup, self.setup.grid
+        if self._unit_stiffness is None:
+            setup.properties["young"][:] = 1
+            self._unit_stiffness = stiffness_row_sums(grid.nodes[grid.zones], grid._shape, *setup.moduli())
+        setup.properties["young"][:] = young
+        self._store_material(blocks.SHEAR, np.column_stack(setup.moduli()))
+        self._set_masses(self._unit_stiffness * young[:, None])
+
+    def reduce_strength(self, factor: float) -> None:
+        """An excavated zone has no stiffness and no yield, so that its stress stays as it was."""
+        setup = self.setup
+        cohesion, tension = (np.where(setup.excavated, np.inf, setup.properties[n]) for n in ("cohesion", "tension"))
+        angles = setup.in_ground("friction"), setup.in_ground("dilation")
+        self._store_material(blocks.SIN_FRICTION, reduced_strength(cohesion, *angles, tension, factor))
+
+    def _store_material(self, first_row: int, table: Floats) -> None:
+        start = first_row * blocks.LANES
+        self.zones.material[:, start : start + table.shape[1] * blocks.LANES] = blocks.pack(table)
+
+    def _set_masses(self, corner_stiffness: Floats) -> None:
+        stiffness = self._at_nodes(corner_stiffness)
+        # Either kind of damping can raise the force on a node, and so lowers the stable step.
+        self.mass = stiffness / 4 * (1 + self.damping.local_damping + 2 * self.damping.viscosity)
+        np.divide(1.0, self.mass[:, None], out=self.mobility, where=self.free)
+
+    def apply_loads(self, positions: Floats) -> None:
+        self.load[:] = self.setup.gravity * self._weight
+        for name, side_nodes in self._loaded.items():
+            self.load += self.setup.pressures[name] * boundary.unit_pressure(side_nodes, positions)
+
+    def freed(self, vectors: Floats) -> Floats:
+        """The part of each node's vector that no restraint holds."""
+        result = np.where(self.free, vectors, 0.0)
+        result[self.sliding] = np.einsum("nij,nj->ni", self.projectors, vectors[self.sliding])
+        return result
+
+    def run(self, steps: int, controls: Controls | None = None) -> float:
+        """Take steps, and return the mean multiplier of the servo load."""
+        most = max(1, _ZONE_STEPS_A_CALL // self.state.zones)
+        total = 0.0
+        for done in range(0, steps, most):
+            batch = min(most, steps - done)
+            total += batch * quad_kernel.advance(self.zones, self.nodes, controls or self.damping, batch)
+        return total / max(steps, 1)
+
+    def require_finite(self) -> None:
+        if not self.state.is_finite():
+            raise NotConverged("the stresses or velocities hold a NaN or an infinity, so the run means nothing")
+
+    def zone_forces(self, state: State | None = None) -> Floats:
+        """The forces of the zones on the nodes, at the present stresses or at those of another state."""
+        force = np.zeros(self.force.shape)
+        material = self.zones.material.copy()
+        material.reshape(len(material), -1, blocks.LANES)[:, [blocks.DIAMETER, blocks.TENSION]] = UNREACHABLE
+        unyielding = self.zones._replace(material=material, state=(state or self.state).blocks.copy())
+        quad_kernel.add_zone_forces(unyielding, np.zeros(force.size), force.reshape(-1))
+        return force
+
+    def typical_stress(self) -> float:
+        stresses = self.state.simplex_stresses()[~self.setup.excavated]
+        return float(np.abs(stresses).max(axis=2).mean())
+
+    def unbalanced_stress(self, force: Floats) -> float:
+        """The largest unbalanced force over the area of its own node, so that small zones count too."""
+        dimension = force.shape[1]
+        areas = self.node_volumes ** ((dimension - 1) / dimension)
+        return float((np.linalg.norm(self.freed(force), axis=1) / np.where(areas > 0, areas, 1)).max())
+
+    def _at_nodes(self, by_corner: Floats) -> Floats:
+        grid, ground = self.setup.grid, ~self.setup.excavated
+        return np.bincount(grid.zones[ground].ravel(), by_corner[ground].ravel(), len(grid.nodes))
+
+
+def _impose(velocity: Floats, allowed: Floats) -> None:
+    # Rounding alone must change nothing, or a reloaded model would part from an unbroken one.
+    differs = np.abs(allowed - velocity).max(axis=1) > 1e-9 * np.abs(velocity).max(initial=0)
+    velocity[differs] = allowed[differs]

@@ -1,0 +1,1 @@
+"""Nodes, zones and named groups; generators; refinement."""

@@ -1,0 +1,90 @@
+"""Graded grids inside an outline: first toward its details, then toward a mechanism."""
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from fdsim._types import Floats
+from fdsim.grid.grid import Circle, Grid
+from fdsim.grid.outline import Arc, Outline
+from fdsim.grid.refine import Transfer
+from fdsim.grid.triangulate import SizeField, Triangulation, edge_keys, edges_of, triangulate
+
+_GROWTH = 0.8  # of triangle size with distance
+_ZONES_IN_UNIT_SQUARE = 3 / (np.sqrt(3) / 4)  # three to each equilateral triangle of side 1
+
+
+def detail_sizes(outline: Outline) -> SizeField:
+    details = np.array(outline.details)
+
+    def size(points: Floats) -> Floats:
+        distances = np.hypot(points[:, :1] - details[:, 0], points[:, 1:] - details[:, 1])
+        return (details[:, 2] + _GROWTH * distances).min(axis=1)
+
+    return size
+
+
+def first_grid(outline: Outline) -> Grid:
+    return _split_into_quads(outline, triangulate(outline, detail_sizes(outline)))
+
+
+def adapted_grid(outline: Outline, old: Grid, demand: Floats, zones: int) -> Transfer:
+    """A grid of about `zones` zones, dense where the old zones' `demand` for each unit of area is high."""
+    # Rounding keeps the last digits, which depend on the user's units, from changing the grid.
+    centres = np.round(old.centres / outline.scale, 7)
+    wanted = np.exp(np.round(-0.5 * np.log(demand / demand.max() + 1e-9), 2))
+    tree, limit = KDTree(centres), detail_sizes(outline)
+    areas = old._volumes() / outline.scale**2
+    distances, neighbours = tree.query(centres, k=10)
+    largest, scale = limit(centres), float(np.sqrt(_ZONES_IN_UNIT_SQUARE * (areas / wanted**2).sum() / zones))
+    for _ in range(6):
+        sizes = np.minimum(scale * wanted, largest)
+        for _ in range(8):
+            sizes = (sizes[neighbours] + _GROWTH * distances).min(axis=1)
+        scale *= np.clip(np.round(_ZONES_IN_UNIT_SQUARE * (areas / sizes**2).sum() / zones, 3) ** 0.6, 0.5, 2)
+    logs = np.round(np.log(sizes), 2)
+
+    def size(points: Floats) -> Floats:
+        distance, nearest = tree.query(points, k=4)
+        weights = 1 / (distance**2 + 1e-12)
+        blended = np.exp((weights * logs[nearest]).sum(axis=1) / weights.sum(axis=1))
+        return np.minimum(blended, limit(points))
+
+    new = _split_into_quads(outline, triangulate(outline, size))
+    source = tree.query(np.round(new.centres / outline.scale, 7))[1]
+    old_nodes, new_nodes = (np.round(grid.nodes / outline.scale, 7) for grid in (old, new))
+    distance, nearest = KDTree(old_nodes).query(new_nodes, k=4)
+    weights = 1 / (distance**2 + 1e-12)
+    weights /= weights.sum(axis=1, keepdims=True)
+    rows = np.repeat(np.arange(len(new.nodes)), 4)
+    shape = len(new.nodes), len(old.nodes)
+    return Transfer(new, source, sparse.csr_array((weights.ravel(), (rows, nearest.ravel())), shape=shape))
+
+
+def _split_into_quads(outline: Outline, mesh: Triangulation) -> Grid:
+    """Cut each triangle into three, from its centre to the middles of its edges."""
+    points = mesh.points
+    # In the order of a k-d tree's leaves, neighbours lie close in memory.
+    triangles = mesh.triangles[KDTree(points[mesh.triangles].mean(axis=1), leafsize=2).indices]
+    keys, edge = np.unique(edge_keys(edges_of(triangles)).ravel(), return_inverse=True)
+    middles = (points[keys >> 32] + points[keys & 0xFFFFFFFF]) / 2
+    curve_of_edge = np.full(len(keys), -1)
+    curve_of_edge[np.searchsorted(keys, edge_keys(mesh.segments))] = mesh.curve_of_segment
+    arcs = {index: curve for index, curve in enumerate(outline.curves) if isinstance(curve, Arc)}
+    for index, arc in arcs.items():
+        middles[curve_of_edge == index] = Circle(*arc.centre, arc.radius).nearest(middles[curve_of_edge == index])
+
+    edge = edge.reshape(-1, 3)
+    centre = np.repeat(len(points) + len(keys) + np.arange(len(triangles)), 3).reshape(-1, 3)
+    zones = np.stack([triangles, len(points) + edge, centre, len(points) + np.roll(edge, 1, axis=1)], axis=-1)
+    nodes = np.vstack([points, middles, middles[edge].mean(axis=1)])
+    grid = Grid(nodes * outline.scale, zones.reshape(-1, 4))
+
+    names = np.array([*(curve.name for curve in outline.curves), ""])
+    on_side = {0: names[curve_of_edge[edge]].ravel(), 3: names[curve_of_edge[np.roll(edge, 1, axis=1)]].ravel()}
+    for name in dict.fromkeys(curve.name for curve in outline.curves):
+        sides = [(zone, side) for side, lying in on_side.items() for zone in np.flatnonzero(lying == name)]
+        grid._boundaries[name] = np.array(sides)
+    for arc in arcs.values():
+        grid._circles[arc.name] = Circle(*(outline.scale * np.array([*arc.centre, arc.radius])).tolist())
+    return grid

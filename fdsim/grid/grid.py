@@ -1,0 +1,166 @@
+"""A grid of zones, with named groups."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fdsim._records import stored
+from fdsim._checks import choice, count, number
+from fdsim._types import Floats, Ints, Mask
+from fdsim.errors import InputError
+from fdsim.grid import geometry, validity
+from fdsim.grid.shapes import QUAD
+
+Selection = Callable[..., Any] | ArrayLike
+
+
+class Circle(NamedTuple):
+    """The true shape of a curved boundary."""
+
+    x: float
+    y: float
+    radius: float
+
+    def nearest(self, points: Floats) -> Floats:
+        offset = points - (self.x, self.y)
+        return np.array([self.x, self.y]) + offset * self.radius / np.linalg.norm(offset, axis=1, keepdims=True)
+
+
+@stored("grid")
+class Grid:
+    """Quadrilateral zones: `nodes` holds a position a row, and `zones` four node numbers a row, counted from 0.
+
+    Clockwise zones are turned round. Nodes that no zone uses are kept and never move.
+    """
+
+    def __init__(self, nodes: ArrayLike, zones: ArrayLike) -> None:
+        self._shape = QUAD
+        self.nodes, self.zones = validity.checked(nodes, zones, self._shape)
+        self.nodes.flags.writeable = self.zones.flags.writeable = False
+        self._zone_groups: dict[str, Ints] = {}
+        self._boundaries: dict[str, Ints] = {}  # rows of (zone, side)
+        self._node_groups: dict[str, Ints] = {}
+        self._circles: dict[str, Circle] = {}
+
+    @classmethod
+    def rectangle(cls, x: ArrayLike, y: ArrayLike) -> "Grid":
+        """Zones between the grid lines `x` and `y`, with the boundaries left, right, bottom and top."""
+        lines = validity.grid_lines("x", x), validity.grid_lines("y", y)
+        return cls._mapped(np.stack(np.meshgrid(*lines), axis=-1), ("bottom", "right", "top", "left"))
+
+    @classmethod
+    def quarter_ring(cls, inner: float, outer: float, radial: int, around: int) -> "Grid":
+        """Ground round a hole at the origin, in zones that grow with the radius.
+
+        The boundaries are inner, outer, bottom (y = 0) and left (x = 0).
+        """
+        inner = number("inner", inner, above=0)
+        outer = number("outer", outer, above=inner)
+        radii = np.geomspace(inner, outer, count("radial", radial) + 1)
+        sines = np.sin(np.linspace(0, np.pi / 2, count("around", around) + 1))
+        points = np.stack([np.outer(sines[::-1], radii), np.outer(sines, radii)], axis=-1)
+        grid = cls._mapped(points, ("bottom", "outer", "left", "inner"))
+        grid._circles = {"inner": Circle(0, 0, inner), "outer": Circle(0, 0, outer)}
+        return grid
+
+    @classmethod
+    def _mapped(cls, points: Floats, names: tuple[str, ...]) -> "Grid":
+        rows, columns, _ = points.shape
+        node = np.arange(rows * columns).reshape(rows, columns)
+        zones = np.stack([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]], axis=-1)
+        grid = cls(points.reshape(-1, 2), zones.reshape(-1, 4))
+        zone = np.arange(len(grid.zones)).reshape(rows - 1, columns - 1)
+        for side, (name, edge) in enumerate(zip(names, (zone[0], zone[:, -1], zone[-1], zone[:, 0]), strict=True)):
+            grid._boundaries[name] = np.column_stack([edge, np.full(len(edge), side)])
+        return grid
+
+    @property
+    def centres(self) -> Floats:
+        """The mean of each zone's corners."""
+        return self.nodes[self.zones].mean(axis=1)
+
+    @property
+    def groups(self) -> list[str]:
+        """The names of all groups."""
+        return [*self._zone_groups, *self._boundaries, *self._node_groups]
+
+    def name_zones(self, name: str, where: Selection) -> None:
+        """Name the zones whose centres satisfy `where(x, y)`, or those with the given numbers."""
+        self._add(self._zone_groups, name, np.flatnonzero(_select(where, self.centres, "zone")))
+
+    def name_nodes(self, name: str, where: Selection) -> None:
+        """Name the nodes that satisfy `where(x, y)`, or those with the given numbers."""
+        self._add(self._node_groups, name, np.flatnonzero(_select(where, self.nodes, "node")))
+
+    def name_boundary(self, name: str, where: Selection) -> None:
+        """Name the outer sides whose nodes all satisfy `where(x, y)`, or are all among the given numbers."""
+        sides = self._outer_sides(np.ones(len(self.zones), bool))
+        inside = _select(where, self.nodes, "node")[self._side_nodes(sides)].all(axis=1)
+        self._add(self._boundaries, name, sides[inside])
+
+    def nodes_of(self, group: str) -> Ints:
+        """The numbers of the nodes in any group."""
+        choice("group", group, self.groups)
+        if group in self._boundaries:
+            return np.unique(self._side_nodes(self._boundaries[group]))
+        if group in self._zone_groups:
+            return np.unique(self.zones[self._zone_groups[group]])
+        return self._node_groups[group].copy()
+
+    def zones_of(self, group: str | None) -> Ints:
+        """The numbers of the zones in a zone group, or of all zones for None."""
+        if group is None:
+            return np.arange(len(self.zones))
+        return self._zone_groups[choice("zone group", group, self._zone_groups)].copy()
+
+    def __repr__(self) -> str:
+        return f"<Grid of {len(self.zones)} zones and {len(self.nodes)} nodes; groups: {', '.join(self.groups)}>"
+
+    def _fields_to_store(self) -> dict[str, Any]:
+        groups = {name: getattr(self, f"_{name}") for name in ("zone_groups", "boundaries", "node_groups", "circles")}
+        return {"nodes": self.nodes, "zones": self.zones} | groups
+
+    @classmethod
+    def _from_stored(cls, nodes: Floats, zones: Ints, circles: dict[str, Any], **groups: dict[str, Ints]) -> "Grid":
+        grid = cls(nodes, zones)
+        grid._zone_groups, grid._node_groups = groups["zone_groups"], groups["node_groups"]
+        grid._boundaries = groups["boundaries"]
+        grid._circles = {name: Circle(*values) for name, values in circles.items()}
+        return grid
+
+    def _add(self, groups: dict[str, Ints], name: str, members: Ints) -> None:
+        if not isinstance(name, str) or not name:
+            raise InputError(f"a group's name must be some text, not {name!r}")
+        if name in self.groups:
+            raise InputError(f"the grid already has a group named {name!r}")
+        if not len(members):
+            raise InputError(f"group {name!r} would be empty: nothing in the grid matches")
+        groups[name] = members
+
+    def _side_nodes(self, sides: Ints) -> Ints:
+        return self.zones[sides[:, :1], self._shape.sides[sides[:, 1]]]
+
+    def _outer_sides(self, present: Mask) -> Ints:
+        """The sides of the zones `present` that no other of them shares."""
+        zones = np.flatnonzero(present)
+        per_zone = len(self._shape.sides)
+        sides = np.column_stack([np.repeat(zones, per_zone), np.tile(np.arange(per_zone), len(zones))])
+        label = validity.set_labels(self._side_nodes(sides))
+        return sides[np.bincount(label)[label] == 1]
+
+    def _volumes(self) -> Floats:
+        return geometry.simplex_volumes(self.nodes[self.zones], self._shape).sum(axis=1) / 2
+
+
+def _select(where: Selection, points: Floats, kind: str) -> Mask:
+    chosen = np.asarray(where(*points.T) if callable(where) else where)
+    if chosen.dtype == bool and chosen.shape in ((), (len(points),)):
+        return np.broadcast_to(chosen, len(points))
+    if callable(where) or (chosen.size and chosen.dtype.kind not in "iu"):
+        raise InputError(f"a selection must give {kind} numbers, or one True or False for each {kind}")
+    missing = chosen[(chosen < 0) | (chosen >= len(points))]
+    if missing.size:
+        raise InputError(f"there is no {kind} {missing[0]}: the grid has {len(points)}, counted from 0")
+    return np.isin(np.arange(len(points)), chosen)

@@ -1,0 +1,55 @@
+"""The outline of a plane domain, as named curves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdsim._types import Floats
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    start: Point
+    end: Point
+
+    def at(self, along: Floats) -> Floats:
+        """The points at fractions of the length."""
+        return np.array(self.start) + along[:, None] * np.subtract(self.end, self.start)
+
+
+@dataclass(frozen=True)
+class Arc:
+    """Part of a circle, between two angles in degrees."""
+
+    name: str
+    centre: Point
+    radius: float
+    start: float
+    end: float
+
+    def at(self, along: Floats) -> Floats:
+        """The points at fractions of the length."""
+        angles = np.radians(self.start + along * (self.end - self.start))
+        return np.array(self.centre) + self.radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Curves that close into loops. Lengths are in units of `scale`, so that similar problems share one grid.
+
+    `details` are rows of (x, y, size): places where the first triangles must be no larger than that.
+    """
+
+    curves: tuple[Line | Arc, ...]
+    details: tuple[tuple[float, float, float], ...]
+    scale: float
+
+
+def chain(*items: Point | str) -> tuple[Line, ...]:
+    """Lines from alternating points and names: point, name, point, name, point."""
+    points = [item for item in items if not isinstance(item, str)]
+    names = [item for item in items if isinstance(item, str)]
+    return tuple(Line(*line) for line in zip(names, points[:-1], points[1:], strict=True))

@@ -1,0 +1,144 @@
+"""Well-shaped triangles of a given size inside an outline.
+
+Points are dealt out along a space-filling curve, then relaxed as a truss (Persson & Strang 2004).
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import Delaunay, KDTree
+
+from fdsim._types import Floats, Ints, Mask
+from fdsim.errors import InputError
+from fdsim.grid.outline import Arc, Line, Outline
+
+SizeField = Callable[[Floats], Floats]
+
+_LARGEST_ARC_STEP = np.radians(30)
+
+
+class Triangulation(NamedTuple):
+    """In the outline's units. Triangles run anticlockwise."""
+
+    points: Floats
+    triangles: Ints
+    segments: Ints  # the two points of each piece of the outline
+    curve_of_segment: Ints
+
+
+def triangulate(outline: Outline, size: SizeField) -> Triangulation:
+    stations = [_stations(curve, size) for curve in outline.curves]
+    fixed, segments, _ = _boundary(outline, stations)
+    inner = _relax(_deal_points(fixed, segments, size), fixed, segments, size)
+    for _ in range(12):
+        fixed, segments, curve_of_segment = _boundary(outline, stations)
+        points = np.vstack([fixed, inner[_clear_of_boundary(inner, fixed[segments])]])
+        triangles = _inner_triangles(points, segments)
+        present = np.isin(edge_keys(segments), edge_keys(edges_of(triangles)))
+        if present.all():
+            return Triangulation(points, triangles, segments, curve_of_segment)
+        for curve, along in enumerate(stations):
+            halves = (along[:-1] + along[1:])[~present[curve_of_segment == curve]] / 2
+            stations[curve] = np.union1d(along, halves)
+    raise InputError("the outline could not be meshed: its curves cross or nearly touch")
+
+
+def edges_of(triangles: Ints) -> Ints:
+    """Edge k of a triangle runs from its corner k to the next."""
+    return np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=-1)
+
+
+def edge_keys(edges: Ints) -> Ints:
+    """One number for each pair of points, in either order."""
+    return edges.min(axis=-1).astype(np.int64) << 32 | edges.max(axis=-1)
+
+
+def areas(corners: Floats) -> Floats:
+    ahead, behind = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
+    return (ahead[:, 0] * behind[:, 1] - ahead[:, 1] * behind[:, 0]) / 2
+
+
+def _stations(curve: Line | Arc, size: SizeField) -> Floats:
+    """Fractions of a curve's length, one local size apart."""
+    length = 16 * float(np.linalg.norm(np.diff(curve.at(np.array([0, 1 / 16])), axis=0)))
+    largest = curve.radius * _LARGEST_ARC_STEP if isinstance(curve, Arc) else np.inf
+    along = np.linspace(0, 1, 17)
+    while True:
+        middles = (along[:-1] + along[1:]) / 2
+        pieces = np.diff(along) * length / np.minimum(size(curve.at(middles)), largest)
+        if pieces.max() < 0.25:
+            break
+        along = np.union1d(along, middles[pieces >= 0.25])
+    counted = np.append(0, np.cumsum(pieces))
+    return np.interp(np.linspace(0, counted[-1], max(1, round(counted[-1])) + 1), counted, along)
+
+
+def _boundary(outline: Outline, stations: list[Floats]) -> tuple[Floats, Ints, Ints]:
+    by_curve = [curve.at(along) for curve, along in zip(outline.curves, stations, strict=True)]
+    points = np.vstack(by_curve)
+    same = [min(twins) for twins in KDTree(points).query_ball_point(points, 1e-8)]
+    kept, number = np.unique(same, return_inverse=True)
+    curve_of_point = np.repeat(np.arange(len(by_curve)), [len(each) for each in by_curve])
+    joined = curve_of_point[:-1] == curve_of_point[1:]
+    return points[kept], np.column_stack([number[:-1], number[1:]])[joined], curve_of_point[1:][joined]
+
+
+def _inside(points: Floats, ends: Floats) -> Mask:
+    """Whether a ray to the right crosses the segments an odd number of times."""
+    (x0, y0), (x1, y1) = ends[:, 0].T, ends[:, 1].T
+    point, segment = np.nonzero((y0 > points[:, 1:]) != (y1 > points[:, 1:]))
+    crossing = x0[segment] + (points[point, 1] - y0[segment]) * (x1 - x0)[segment] / (y1 - y0)[segment]
+    return np.bincount(point[crossing > points[point, 0]], minlength=len(points)) % 2 == 1
+
+
+def _clear_of_boundary(points: Floats, ends: Floats) -> Mask:
+    """Inside, and off every segment's diametral circle, so that Delaunay's triangles keep the segments."""
+    clear = _inside(points, ends)
+    radii = 0.55 * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+    near = KDTree(points).query_ball_point(ends.mean(axis=1), radii)
+    clear[[point for some in near for point in some]] = False
+    return clear
+
+
+def _inner_triangles(points: Floats, segments: Ints) -> Ints:
+    triangles = Delaunay(points).simplices
+    corners = points[triangles]
+    flat = areas(corners) <= 1e-7 * (np.ptp(corners, axis=1) ** 2).sum(axis=1)
+    return triangles[~flat & _inside(corners.mean(axis=1), points[segments])]
+
+
+def _deal_points(fixed: Floats, segments: Ints, size: SizeField) -> Floats:
+    """Walk a Sierpinski curve through cells smaller than the local size, dropping a point when one is due."""
+    low, side = fixed.min(axis=0), np.ptp(fixed, axis=0).max()
+    cells = low + side * np.array([[[0, 0], [1, 0], [1, 1]], [[1, 1], [0, 1], [0, 0]]], float)
+    due = np.full(2, np.inf)
+    while (split := due > 0.3).any():
+        source = np.repeat(np.arange(len(cells)), 1 + split)
+        entry, apex, leave = np.moveaxis(cells[split], 1, 0)
+        middle = (entry + leave) / 2
+        halves = np.stack([entry, middle, apex, apex, middle, leave], axis=1).reshape(-1, 3, 2)
+        cells, due = cells[source], due[source]
+        cells[split[source]] = halves
+        due[split[source]] = np.abs(areas(halves)) / (np.sqrt(0.75) * size(halves.mean(axis=1)) ** 2)
+    points = cells.mean(axis=1)[np.diff(np.floor(np.cumsum(due)), prepend=0) > 0]
+    return points[_clear_of_boundary(points, fixed[segments])]
+
+
+def _relax(inner: Floats, fixed: Floats, segments: Ints, size: SizeField) -> Floats:
+    for _ in range(6):
+        points = np.vstack([fixed, inner])
+        keys = np.unique(edge_keys(edges_of(_inner_triangles(points, segments))))
+        first, second = keys >> 32, keys & 0xFFFFFFFF
+        wanted = size((points[first] + points[second]) / 2)
+        for _ in range(6):
+            bars = points[second] - points[first]
+            lengths = np.hypot(*bars.T)
+            # Bars only push, and all a little, so that the points spread to fill the outline.
+            rest = 1.2 * wanted * np.sqrt(np.mean((lengths / wanted) ** 2))
+            for axis, push in enumerate(bars.T * np.maximum(rest / lengths - 1, 0)):
+                move = np.bincount(second, push, len(points)) - np.bincount(first, push, len(points))
+                points[len(fixed) :, axis] += 0.25 * move[len(fixed) :]
+        inner = points[len(fixed) :]
+        inner = inner[_clear_of_boundary(inner, fixed[segments])]
+    return inner

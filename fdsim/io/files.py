@@ -1,0 +1,36 @@
+"""Writing a file so that a crash never damages the one that it replaces."""
+
+import os
+import uuid
+from pathlib import Path
+
+from fdsim.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+
+def require_folder(path: FilePath) -> Path:
+    """Refuse a path that cannot be written, before any work is spent on its contents."""
+    target = Path(path).expanduser().resolve()
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: the folder {target.parent} is read-only")
+    return target
+
+
+def replace_file(path: FilePath, contents: bytes | memoryview) -> None:
+    target = require_folder(path)
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(contents)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, f"cannot write {path}: {error.strerror}. Any earlier file is intact") from None
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Constitutive models: their parameters, checks and stress return."""

@@ -1,0 +1,53 @@
+"""Frictional ground."""
+
+import math
+import warnings
+from dataclasses import dataclass, replace
+
+from fdsim._records import stored
+from fdsim.errors import InputError
+from fdsim.materials.base import Material
+
+
+@stored("mohr-coulomb")
+@dataclass(frozen=True)
+class MohrCoulomb(Material):
+    """Perfectly plastic c-phi ground, with angles in degrees.
+
+    Flow is associated, and the limit load unique, only with `dilation` equal to `friction`.
+    `tension=None` leaves the apex of the cone as the only cut-off. `k0` defaults to 1 - sin(friction).
+    """
+
+    cohesion: float
+    friction: float
+    unit_weight: float
+    dilation: float = 0.0
+    tension: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("cohesion", "friction", "unit_weight", "dilation"):
+            self._check(name)
+        self._check("tension", optional=True)
+        if self.dilation > self.friction:
+            raise InputError(
+                f"dilation {self.dilation:g} is above friction {self.friction:g}: "
+                "such ground would give out energy as it shears"
+            )
+        if 0 < self.friction < 1:
+            warnings.warn(
+                f"friction {self.friction:g} is read as degrees. If it is in radians, "
+                f"write {math.degrees(self.friction):.1f}.",
+                stacklevel=3,
+            )
+
+    def davis(self) -> "MohrCoulomb":
+        """The associated ground with the reduced strengths of Davis (1968): a unique, cautious stand-in."""
+        friction, dilation = math.radians(self.friction), math.radians(self.dilation)
+        share = math.cos(dilation) * math.cos(friction) / (1 - math.sin(dilation) * math.sin(friction))
+        reduced = math.degrees(math.atan(share * math.tan(friction)))
+        return replace(self, cohesion=share * self.cohesion, friction=reduced, dilation=reduced)
+
+    def _own_properties(self) -> dict[str, float | None]:
+        names = ("cohesion", "friction", "dilation", "tension", "unit_weight")
+        return {name: getattr(self, name) for name in names} | {"k0": 1 - math.sin(math.radians(self.friction))}

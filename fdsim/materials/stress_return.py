@@ -1,0 +1,133 @@
+"""The exact Mohr-Coulomb return in principal stresses, without branches.
+
+Tension is positive. Tresca is the case without friction, and elasticity the case of unreachable strength.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fdsim._jit import inlined
+from fdsim._types import Floats
+
+UNREACHABLE = 1e100  # stands for an infinite strength, and can still be multiplied by zero
+TINY = 1e-150
+
+
+class Surface(NamedTuple):
+    """A zone's yield surface, and how plastic flow moves a stress."""
+
+    sin_friction: float
+    diameter: float  # of the Mohr circle centred on zero: 2 c cos(phi)
+    tension: float
+    corner: float  # the minor stress where the cut-off meets the cone
+    major_drop: float  # the fall of each principal stress for a unit of plastic flow
+    middle_drop: float
+    minor_drop: float
+    face_compliance: float  # plastic flow for a unit of excess
+    upper_edge_compliance: float
+    lower_edge_compliance: float
+    lateral: float  # poisson / (1 - poisson)
+    poisson: float
+
+
+@inlined
+def pick(condition: bool, chosen: float, other: float) -> float:
+    return chosen if condition else other
+
+
+@inlined
+def larger(a: float, b: float) -> float:
+    # One machine instruction, where the built-in max also pays for ordering NaNs.
+    return a if a > b else b
+
+
+@inlined
+def smaller(a: float, b: float) -> float:
+    return a if a < b else b
+
+
+def reduced_strength(cohesion: Floats, friction: Floats, dilation: Floats, tension: Floats, factor: float) -> Floats:
+    """Divide the strength by `factor`, and give it as rows of the last five arguments of `yield_surface`.
+
+    Dilation stays at or below friction, and associated flow stays associated.
+    """
+    tan_friction = np.tan(np.radians(friction)) / factor
+    tan_dilation = np.minimum(np.tan(np.radians(dilation)) / min(factor, 1.0), tan_friction)
+    sin_friction = tan_friction / np.hypot(1, tan_friction)
+    diameter = 2 * np.minimum(cohesion, UNREACHABLE) / factor / np.hypot(1, tan_friction)
+    apex = np.divide(diameter / 2, sin_friction, out=np.full(len(diameter), UNREACHABLE), where=sin_friction > 1e-50)
+    tension = np.minimum(tension / factor, apex)
+    corner = (tension * (1 + sin_friction) - diameter) / (1 - sin_friction)
+    return np.column_stack([sin_friction, tan_dilation / np.hypot(1, tan_dilation), diameter, tension, corner])
+
+
+@inlined
+def yield_surface(
+    shear: float, lame: float, sin_friction: float, sin_dilation: float, diameter: float, tension: float, corner: float
+) -> Surface:
+    above, below = 1.0 + sin_friction, 1.0 - sin_friction
+    middle = 2.0 * lame * sin_dilation
+    major = middle + 2.0 * shear * (1.0 + sin_dilation)
+    minor = middle - 2.0 * shear * (1.0 - sin_dilation)
+    return Surface(
+        sin_friction,
+        diameter,
+        tension,
+        corner,
+        major,
+        middle,
+        minor,
+        1.0 / (above * major - below * minor + TINY),
+        1.0 / (above * 0.5 * (major + middle) - below * minor + TINY),
+        1.0 / (above * major - below * 0.5 * (middle + minor) + TINY),
+        lame / (lame + 2.0 * shear + TINY),
+        0.5 * lame / (lame + shear + TINY),
+    )
+
+
+@inlined
+def shear_excess(major: float, minor: float, surface: Surface) -> float:
+    return major - minor + (major + minor) * surface.sin_friction - surface.diameter
+
+
+@inlined
+def return_to_cone(major: float, middle: float, minor: float, surface: Surface) -> tuple[float, float, float]:
+    """On an edge two stresses move as their mean, and the return that needs the most flow is the true one."""
+    to_face = shear_excess(major, minor, surface) * surface.face_compliance
+    to_upper_edge = shear_excess(0.5 * (major + middle), minor, surface) * surface.upper_edge_compliance
+    to_lower_edge = shear_excess(major, 0.5 * (middle + minor), surface) * surface.lower_edge_compliance
+    flow = larger(larger(to_face, 0.0), larger(to_upper_edge, to_lower_edge))
+    major -= flow * surface.major_drop
+    middle -= flow * surface.middle_drop
+    minor -= flow * surface.minor_drop
+    top = larger(major, 0.5 * (major + middle))
+    bottom = smaller(minor, 0.5 * (middle + minor))
+    return top, middle + (major - top) + (minor - bottom), bottom
+
+
+@inlined
+def within_cut_off(stress: float, surface: Surface) -> float:
+    return smaller(larger(stress, surface.corner), surface.tension)
+
+
+@inlined
+def return_to_cut_off(major: float, middle: float, minor: float, surface: Surface) -> tuple[float, float]:
+    """With the major stress at the cut-off, the other two lie in a box. At the apex the box is a point."""
+    relief = surface.lateral * (major - surface.tension)
+    middle, minor = middle - relief, minor - relief
+    bottom = within_cut_off(minor + surface.poisson * (within_cut_off(middle, surface) - middle), surface)
+    return within_cut_off(middle + surface.poisson * (bottom - minor), surface), bottom
+
+
+@inlined
+def return_to_yield(major: float, middle: float, minor: float, surface: Surface) -> tuple[float, float, float]:
+    """The admissible principal stresses, in falling order, for an elastic trial in falling order."""
+    top, between, bottom = return_to_cone(major, middle, minor, surface)
+    torn_between, torn_bottom = return_to_cut_off(major, middle, minor, surface)
+    torn = top > surface.tension
+    return (
+        pick(torn, surface.tension, top),
+        pick(torn, torn_between, between),
+        pick(torn, torn_bottom, bottom),
+    )

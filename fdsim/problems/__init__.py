@@ -1,0 +1,1 @@
+"""Ground and openings: parameters in, a model out."""

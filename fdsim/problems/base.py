@@ -1,0 +1,85 @@
+"""What the analyses need of a problem, and what tunnel problems share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from fdsim._checks import number_field
+from fdsim._types import Floats
+from fdsim.engine.setup import Restraint, Setup
+from fdsim.errors import InputError
+from fdsim.grid import graded
+from fdsim.grid.grid import Grid
+from fdsim.grid.outline import Outline
+from fdsim.grid.refine import Transfer
+from fdsim.materials.base import Material
+
+# The boundaries of a problem's grid.
+SURFACE, SUPPORT, LINING, SYMMETRY, SIDE, BASE = "surface", "support", "lining", "symmetry", "side", "base"
+
+
+@dataclass(frozen=True)
+class Problem(ABC):
+    """An opening under level ground. The surface is at height 0."""
+
+    diameter: float
+    cover: float
+    ground: Material
+    surcharge: float = 0.0
+    support: float = 0.0
+
+    _mirrored: ClassVar[bool] = False  # whether the grid holds only the half with x >= 0
+
+    def __post_init__(self) -> None:
+        number_field(self, "diameter", above=0)
+        number_field(self, "cover", above=0, why="it is the depth of ground over the crown")
+        self._check_ratio("cover", 0.02, 200)
+        number_field(self, "surcharge")
+        number_field(self, "support")
+        if not isinstance(self.ground, Material):
+            raise InputError(f"ground must be a material such as Tresca or MohrCoulomb, not {self.ground!r}")
+
+    def _check_ratio(self, name: str, least: float, most: float) -> None:
+        if not least <= self._ratio(getattr(self, name)) <= most:
+            raise InputError(
+                f"{name} {getattr(self, name):g} must be between {least:g} and {most:g} times the diameter "
+                f"{self.diameter:g}. Are both in the same unit?"
+            )
+
+    def _ratio(self, length: float) -> float:
+        """In diameters, and rounded so that similar problems get the very same outline."""
+        return round(length / self.diameter, 9)
+
+    @property
+    def _axis_depth(self) -> float:
+        return self.cover + self.diameter / 2
+
+    def _require_standing(self) -> None:
+        """Refuse what no strength factor can save, and a grid would hide by bridging."""
+        ground = self.ground._zone_properties()
+        loaded = ground["unit_weight"] > 0 or self.surcharge > 0 or self.support < 0
+        if ground["cohesion"] == 0 and self.support <= 0 and loaded:
+            raise InputError(
+                f"the ground cannot stand: it has no cohesion, and the support is {self.support:g}. "
+                "The collapse pressure gives the support that it needs"
+            )
+
+    @abstractmethod
+    def _outline(self, room: float) -> Outline:
+        """The domain, reaching `room` times its usual distance from the opening."""
+
+    def _first_grid(self, room: float) -> Grid:
+        return graded.first_grid(self._outline(room))
+
+    def _adapted_grid(self, room: float, old: Grid, demand: Floats, zones: int) -> Transfer:
+        return graded.adapted_grid(self._outline(room), old, demand, zones)
+
+    def _setup(self, grid: Grid) -> Setup:
+        setup = Setup.blank(grid)
+        for name, value in self.ground._zone_properties().items():
+            setup.properties[name][:] = value
+        setup.restraints = [Restraint(name, None) for name in (LINING, SYMMETRY, SIDE) if name in grid.groups]
+        setup.restraints += [Restraint(BASE, (1.0, 0.0)), Restraint(BASE, (0.0, 1.0))]
+        setup.pressures = {SURFACE: self.surcharge, SUPPORT: self.support}
+        setup.gravity = 1.0
+        return setup

@@ -1,0 +1,27 @@
+"""The long section through a tunnel face."""
+
+from dataclasses import dataclass
+
+from fdsim._records import stored
+from fdsim.grid.outline import Outline, chain
+from fdsim.problems.base import BASE, LINING, SIDE, SUPPORT, SURFACE, Problem
+
+
+@stored("heading")
+@dataclass(frozen=True)
+class Heading(Problem):
+    """A vertical face of height `diameter` at x = 0, in plane strain, with a smooth rigid lining behind it.
+
+    `cover` is the ground over the crown. `support` pushes on the face, and `surcharge` on the surface.
+    """
+
+    def _outline(self, room: float) -> Outline:
+        crown = -self._ratio(self.cover)
+        invert = crown - 1
+        behind, ahead, base = 2 * room * invert, -2.5 * room * invert, (1 + room) * invert
+        curves = chain(
+            (behind, base), BASE, (ahead, base), SIDE, (ahead, 0), SURFACE, (behind, 0), SIDE, (behind, crown),
+            LINING, (0, crown), SUPPORT, (0, invert), LINING, (behind, invert), SIDE, (behind, base),
+        )  # fmt: skip
+        details = (0, crown, min(0.08, -crown / 3)), (0, invert, 0.08), (0, 0, -crown / 2)
+        return Outline(curves, details, self.diameter)

@@ -1,0 +1,37 @@
+"""The cross-section of two circular tunnels, side by side."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from fdsim._records import stored
+from fdsim._checks import number_field
+from fdsim.grid.outline import Arc, Outline, chain
+from fdsim.problems.base import BASE, SIDE, SUPPORT, SURFACE, SYMMETRY, Problem
+
+
+@stored("twin-tunnels")
+@dataclass(frozen=True)
+class TwinTunnels(Problem):
+    """Two tunnels like `Tunnel`, with the same support and with their centres `spacing` apart."""
+
+    spacing: float = field(kw_only=True)
+
+    _mirrored: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        number_field(self, "spacing", above=self.diameter, why="it runs from centre to centre, past the diameter")
+        self._check_ratio("spacing", 1.02, 1000)
+
+    def _outline(self, room: float) -> Outline:
+        crown, centre = -self._ratio(self.cover), self._ratio(self.spacing) / 2
+        axis, invert = crown - 0.5, crown - 1
+        side, base = centre - 2.5 * room * invert, (1 + room) * invert
+        lines = chain((0, base), BASE, (side, base), SIDE, (side, 0), SURFACE, (0, 0), SYMMETRY, (0, base))
+        details = (
+            (centre, crown, min(0.2, -crown / 3)),
+            (centre - 0.5, axis, min(0.2, (centre - 0.5) / 2)),
+            (centre + 0.5, axis, 0.2),
+            (centre, 0, -crown / 2),
+        )
+        return Outline((*lines, Arc(SUPPORT, (centre, axis), 0.5, 90, -270)), details, self.diameter)

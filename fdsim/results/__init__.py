@@ -1,0 +1,1 @@
+"""What analyses return, and their plots."""

@@ -1,0 +1,7 @@
+from dataclasses import dataclass
+@dataclass(frozen=True)
+class GridValue:
+    zones: int
+    value: float
+    scatter: float
+    steps: int
