@@ -1,5 +1,37 @@
-from fdsim.materials.tresca import Tresca
+"""fdsim: an explicit finite-difference simulator for the stability of tunnels.
+
+The names here are the public ones. Modules below this level are private, and may change.
+"""
+
+from fdsim._version import __version__
+from fdsim.analyses.limits import blowout_pressure, collapse_pressure, factor_of_safety
+from fdsim.engine.model import Model
+from fdsim.errors import InputError, NotConverged
+from fdsim.grid.grid import Grid
+from fdsim.io.loading import load
+from fdsim.materials.elastic import Elastic
 from fdsim.materials.mohr_coulomb import MohrCoulomb
+from fdsim.materials.tresca import Tresca
 from fdsim.problems.heading import Heading
 from fdsim.problems.tunnel import Tunnel
 from fdsim.problems.twin_tunnels import TwinTunnels
+from fdsim.results.limit import LimitResult
+
+__all__ = [
+    "Elastic",
+    "Grid",
+    "Heading",
+    "InputError",
+    "LimitResult",
+    "Model",
+    "MohrCoulomb",
+    "NotConverged",
+    "Tresca",
+    "Tunnel",
+    "TwinTunnels",
+    "__version__",
+    "blowout_pressure",
+    "collapse_pressure",
+    "factor_of_safety",
+    "load",
+]

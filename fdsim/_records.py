@@ -38,7 +38,11 @@ def to_record(value: Any) -> Any:
         return {"type": type_name(type(value))} | {name: to_record(item) for name, item in fields.items()}
     if isinstance(value, dict):
         # The keys are the user's, and may be any text.
-        return {"type": "mapping", "keys": list(value), "values": [to_record(item) for item in value.values()]}
+        return {
+            "type": "mapping",
+            "keys": list(value),
+            "values": [to_record(item) for item in value.values()],
+        }
     if isinstance(value, list | tuple):
         return [to_record(item) for item in value]
     return value.item() if isinstance(value, np.generic) else value

@@ -19,7 +19,11 @@ class Effort(NamedTuple):
     tolerance: float  # of the search on one grid
 
 
-ACCURACIES = {"draft": Effort(330, 2, 1.5e-3), "normal": Effort(720, 3, 5e-4), "fine": Effort(2000, 4, 2.5e-4)}
+ACCURACIES = {
+    "draft": Effort(330, 2, 1.5e-3),
+    "normal": Effort(720, 3, 5e-4),
+    "fine": Effort(2000, 4, 2.5e-4),
+}
 
 
 @stored("question")

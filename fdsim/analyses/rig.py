@@ -56,7 +56,7 @@ class Rig:
         if question.load in setup.pressures:
             sides = grid._side_nodes(boundary.loaded_sides(setup, question.load))
             self.unit_load = self.stepper.freed(boundary.unit_pressure(sides, grid.nodes))
-        self._factor = 1.0
+        self.factor = 1.0
         rows = np.repeat(np.arange(state.zones), grid.zones.shape[1])
         self._touching = sparse.csr_array((self.ground[rows] * 1.0, (rows, grid.zones.ravel())))
 
@@ -68,7 +68,7 @@ class Rig:
     def set_unknown(self, value: float) -> None:
         """Set the strength factor or the pressure."""
         if self.question.reduces_strength:
-            self._factor = value
+            self.factor = value
             self.stepper.reduce_strength(value)
         else:
             self.setup.pressures[self.question.load] = value
@@ -100,13 +100,23 @@ class Rig:
         modulus = self.setup.properties["young"] / (1 + POISSON) / 2
         elastic = self.volumes @ (shear.mean(axis=1) * change / modulus) / self.window
         force = stepper.freed(stepper.zone_forces(mean) + stepper.load)
-        return Flow(mean.velocity, mean.blocks, mean.zone_stresses(stepper.volumes), force, rates, power, float(elastic))
+        return Flow(
+            mean.velocity,
+            mean.blocks,
+            mean.zone_stresses(stepper.volumes),
+            force,
+            rates,
+            power,
+            float(elastic),
+        )
 
     def strength(self, stress: Floats) -> Floats:
         """The shear strength of each zone. That of very strong ground is capped, since it is never reached."""
-        strength = fields.shear_strength(self.setup, stress, self._factor)
+        strength = fields.shear_strength(self.setup, stress, self.factor)
         yielding = self.ground & np.isfinite(strength)
-        return np.minimum(strength, 10 * max(np.abs(stress[self.ground]).max(), np.median(strength[yielding])))
+        return np.minimum(
+            strength, 10 * max(np.abs(stress[self.ground]).max(), np.median(strength[yielding]))
+        )
 
     def reference_power(self, flow: Flow) -> float:
         """What other powers are small against. Ground that tears at the apex of its cone has no shear power."""

@@ -6,12 +6,13 @@ import numpy as np
 
 from fdsim._jit import inlined, prefetch
 from fdsim._types import Floats, Ints
-from fdsim.materials.stress_return import Surface, yield_surface
+from fdsim.materials.stress_return import Surface, flow_response
 
 LANES = 32
 
 # The rows of a block of material constants.
 SHEAR, LAME, SIN_FRICTION, SIN_DILATION, DIAMETER, TENSION, CORNER, PRESENCE = range(8)
+SURFACE_ROWS = 8  # of work space, for the parts of a yield surface that depend on the stiffness
 _IN_A_CACHE_LINE = 8
 
 
@@ -22,7 +23,7 @@ class Zones(NamedTuple):
     geometry: Floats
     material: Floats
     state: Floats
-    scratch: Floats  # one block's corner velocities, then its corner forces
+    work: Floats  # for one block at a time
 
 
 def aligned(shape: tuple[int, ...]) -> Floats:
@@ -54,15 +55,32 @@ def at(row: int, lane: int) -> int:
 
 
 @inlined
-def surface_of(material: Floats, lane: int) -> Surface:
-    return yield_surface(
+def store_surface(material: Floats, work: Floats, row: int, lane: int) -> None:
+    response = flow_response(
         material[at(SHEAR, lane)],
         material[at(LAME, lane)],
         material[at(SIN_FRICTION, lane)],
         material[at(SIN_DILATION, lane)],
+    )
+    for offset in range(SURFACE_ROWS):
+        work[at(row + offset, lane)] = response[offset]
+
+
+@inlined
+def stored_surface(material: Floats, work: Floats, row: int, lane: int) -> Surface:
+    return Surface(
+        material[at(SIN_FRICTION, lane)],
         material[at(DIAMETER, lane)],
         material[at(TENSION, lane)],
         material[at(CORNER, lane)],
+        work[at(row, lane)],
+        work[at(row + 1, lane)],
+        work[at(row + 2, lane)],
+        work[at(row + 3, lane)],
+        work[at(row + 4, lane)],
+        work[at(row + 5, lane)],
+        work[at(row + 6, lane)],
+        work[at(row + 7, lane)],
     )
 
 

@@ -23,7 +23,10 @@ class Freedoms(NamedTuple):
 def loaded_sides(setup: Setup, group: str) -> Ints:
     """The sides of the remaining ground that lie on a boundary, or that face an excavated zone group."""
     grid = setup.grid
-    if choice("boundary or excavated group", group, [*grid._boundaries, *grid._zone_groups]) in grid._boundaries:
+    if (
+        choice("boundary or excavated group", group, [*grid._boundaries, *grid._zone_groups])
+        in grid._boundaries
+    ):
         sides = grid._boundaries[group]
         return sides[~setup.excavated[sides[:, 0]]]
     opening = np.isin(np.arange(len(grid.zones)), grid.zones_of(group))
@@ -39,19 +42,29 @@ def unit_pressure(side_nodes: Ints, positions: Floats) -> Floats:
 
 
 def unit_gravity(setup: Setup) -> Floats:
-    """The weight of the ground, which stays the same as the ground deforms."""
-    grid = setup.grid
-    volumes = geometry.corner_volumes(geometry.simplex_volumes(grid.nodes[grid.zones], grid._shape), grid._shape)
-    weights = volumes * (np.nan_to_num(setup.properties["unit_weight"]) * setup.presence)[:, None]
-    force = np.zeros(grid.nodes.shape)
-    force[:, -1] = -np.bincount(grid.zones.ravel(), weights.ravel(), len(grid.nodes))
-    return force
+    """The weight of the ground, which stays the same as the ground deforms.
+
+    A zone holds one mean stress, so the rise of pressure across it is added here as a balanced set of forces.
+    Without it, large zones in soft clay could not carry even a hydrostatic stress.
+    """
+    grid, shape = setup.grid, setup.grid._shape
+    corners = grid.nodes[grid.zones]
+    volumes, gradients = geometry.gradients(corners, shape)
+    heights = corners[:, shape.simplices, -1].mean(axis=2) - geometry.centroids(corners, shape)[:, -1:]
+    forces = -np.einsum("zs,zsca->zca", volumes / 2 * heights, gradients)
+    forces[..., -1] -= geometry.corner_volumes(volumes, shape)
+    unit_weight = np.nan_to_num(setup.properties["unit_weight"]) * setup.presence
+    return geometry.sum_at_nodes(grid.zones, forces * unit_weight[:, None, None], len(grid.nodes))
 
 
 def freedoms(setup: Setup) -> Freedoms:
     count, dimension = setup.grid.nodes.shape
     # Normal equations of "direction . velocity = value", for all the restraints of each node.
-    held, demanded, squares = np.zeros((count, dimension, dimension)), np.zeros((count, dimension)), np.zeros(count)
+    held, demanded, squares = (
+        np.zeros((count, dimension, dimension)),
+        np.zeros((count, dimension)),
+        np.zeros(count),
+    )
     for restraint in setup.restraints:
         nodes, directions = _held_directions(setup, restraint)
         np.add.at(held, nodes, directions[:, :, None] * directions[:, None, :])
@@ -66,7 +79,9 @@ def freedoms(setup: Setup) -> Freedoms:
         prescribed[nodes] = np.einsum("nij,nj->ni", inverse, demanded[nodes])
     clashes = np.flatnonzero(squares - (prescribed * demanded).sum(axis=1) > 1e-9 * squares)
     if len(clashes):
-        groups = sorted({each.group for each in setup.restraints if clashes[0] in setup.grid.nodes_of(each.group)})
+        groups = sorted(
+            {each.group for each in setup.restraints if clashes[0] in setup.grid.nodes_of(each.group)}
+        )
         raise InputError(
             f"node {clashes[0]} at {place(setup.grid.nodes[clashes[0]])} is given two different velocities, "
             f"by the groups {', '.join(map(repr, groups))}"

@@ -18,7 +18,9 @@ class StrainGauge:
 
     def __call__(self, velocity: Floats) -> Floats:
         dimension, components = velocity.shape[1], self._grid._shape.components
-        by_axis = (self._gradients @ velocity[self._grid.zones]).reshape(*self.volumes.shape, dimension, dimension)
+        by_axis = (self._gradients @ velocity[self._grid.zones]).reshape(
+            *self.volumes.shape, dimension, dimension
+        )
         rates = np.zeros((*self.volumes.shape, len(components)))
         for column, name in enumerate(components):
             i, j = ("xyz".index(axis) for axis in name)
@@ -36,7 +38,10 @@ def shear_intensity(tensor: Floats) -> Floats:
 
 def principal(stress: Floats) -> Floats:
     """The principal values, from the most compressive to the least."""
-    mean, radius = (stress[..., 0] + stress[..., 1]) / 2, np.hypot((stress[..., 0] - stress[..., 1]) / 2, stress[..., 3])
+    mean, radius = (
+        (stress[..., 0] + stress[..., 1]) / 2,
+        np.hypot((stress[..., 0] - stress[..., 1]) / 2, stress[..., 3]),
+    )
     return np.sort(np.stack([mean - radius, stress[..., 2], mean + radius], axis=-1), axis=-1)
 
 
@@ -49,3 +54,15 @@ def shear_strength(setup: Setup, stress: Floats, factor: float = 1.0) -> Floats:
     ordered, slope = principal(stress), tan_friction(setup, factor)
     centre = (ordered[:, 0] + ordered[:, 2]) / 2
     return np.maximum(setup.in_ground("cohesion") / factor - centre * slope, 0) / np.hypot(1, slope)
+
+
+def utilisation(setup: Setup, simplex_stresses: Floats, factor: float = 1.0) -> Floats:
+    """How near each zone is to yield in shear or tension: 1 where any part of it is at yield."""
+    nearest = np.zeros(len(simplex_stresses))
+    cut_off = setup.in_ground("tension") / factor
+    for stress in simplex_stresses.swapaxes(0, 1):
+        least, _, most = principal(stress).T
+        slack = 1e-9 * np.abs(stress).max() + 1e-300
+        share = ((most - least) / 2 + slack) / (shear_strength(setup, stress, factor) + slack)
+        nearest = np.maximum(nearest, np.where(most >= cut_off - slack, 1, share))
+    return np.where(setup.excavated, 0, np.minimum(nearest, 1))

@@ -4,6 +4,7 @@ import numpy as np
 
 from fdsim._types import Floats
 from fdsim.engine.setup import Setup
+from fdsim.grid import geometry
 
 
 def geostatic_stress(setup: Setup, surcharge: float, k0: float | None = None) -> Floats:
@@ -22,7 +23,8 @@ def geostatic_stress(setup: Setup, surcharge: float, k0: float | None = None) ->
     spanned = np.maximum(between_levels(widths), 1e-9 * widths.min())
     unit_weight = between_levels(widths * setup.properties["unit_weight"][ground]) / spanned
     overburden = np.append(np.cumsum((unit_weight * np.diff(levels))[::-1])[::-1], 0)
-    vertical = -surcharge - setup.gravity * np.interp(heights.mean(axis=1), levels, overburden)
+    centroids = geometry.centroids(grid.nodes[grid.zones], grid._shape)
+    vertical = -surcharge - setup.gravity * np.interp(centroids[:, -1], levels, overburden)
 
     stress = np.zeros((len(vertical), len(grid._shape.components)))
     stress[:, :3] = (vertical * (setup.in_ground("k0") if k0 is None else k0))[:, None]

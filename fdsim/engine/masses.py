@@ -22,7 +22,9 @@ def stiffness_row_sums(corners: Floats, shape: Shape, shear: Floats, lame: Float
 
 
 @kernel
-def _sum_rows(weights: Floats, gradients: Floats, shear: Floats, lame: Floats, sums: Floats, mean: Floats, block: Floats) -> None:
+def _sum_rows(
+    weights: Floats, gradients: Floats, shear: Floats, lame: Floats, sums: Floats, mean: Floats, block: Floats
+) -> None:
     zones, simplices, corners, dimension = gradients.shape
     for zone in range(zones):
         weight, gradient = weights[zone], gradients[zone]

@@ -65,7 +65,9 @@ class Model(ModelBuilder, Saveable):
         """The largest unbalanced force, spread over its node's area, as a share of the typical stress."""
         stepper = self._ready()
         unbalanced = stepper.unbalanced_stress(stepper.zone_forces() + stepper.load)
-        return unbalanced and unbalanced / max(stepper.typical_stress(), 1e-3 * self._stress_scale, unbalanced)
+        return unbalanced and unbalanced / max(
+            stepper.typical_stress(), 1e-3 * self._stress_scale, unbalanced
+        )
 
     @property
     def history(self) -> dict[str, Floats]:
@@ -104,7 +106,9 @@ class Model(ModelBuilder, Saveable):
             stepper.run(batch)
             self._steps += batch
             if not self._state.is_finite():
-                raise NotConverged(f"the state holds a NaN or an infinity at step {self._steps}", self.history)
+                raise NotConverged(
+                    f"the state holds a NaN or an infinity at step {self._steps}", self.history
+                )
             if self._steps % self._interval == 0:
                 self._sample()
 
@@ -127,6 +131,10 @@ class Model(ModelBuilder, Saveable):
 
     def __repr__(self) -> str:
         return f"<Model of {len(self.grid.zones)} zones at step {self._steps}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A stepper holds views of the state, which a copy would cut loose.
+        return vars(self) | {"_stepper": None}
 
     def _ready(self) -> Stepper:
         if self._stepper is None:

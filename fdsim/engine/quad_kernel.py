@@ -10,16 +10,35 @@ import numpy as np
 
 from fdsim._jit import inlined, kernel
 from fdsim._types import Floats
-from fdsim.engine.blocks import LAME, LANES, PRESENCE, SHEAR, Zones, at, fetch_row, surface_of
+from fdsim.engine.blocks import (
+    LAME,
+    LANES,
+    PRESENCE,
+    SHEAR,
+    SURFACE_ROWS,
+    Zones,
+    at,
+    fetch_row,
+    store_surface,
+    stored_surface,
+)
 from fdsim.engine.motion import Controls, Nodes, move_nodes
-from fdsim.materials.stress_return import TINY, Surface, larger, pick, return_to_yield, smaller
+from fdsim.materials.stress_return import TINY, larger, pick, return_to_yield, smaller
 
 # The rows of a block of geometry: the diagonal and two arms that start at corner 0, then 1 / (2 area) by triangle.
 ARM_1, ARM_2, ARM_3, RECIPROCAL_AREA = 0, 2, 4, 6
 
 # The rows of a block of state, for each overlay. Its triangles share the first three.
-MEAN, OUT_OF_PLANE, TRADED, FIRST_DEVIATOR, SECOND_DEVIATOR, OVERLAY_ROWS = 0, 1, 2, 3, 5, 7
+MEAN, OUT_OF_PLANE, TRADED, FIRST_DEVIATOR, OVERLAY_ROWS = 0, 1, 2, 3, 7
 PLASTIC_STRAIN = 2 * OVERLAY_ROWS
+
+# The rows of the work space, after the eight of corner velocities or forces.
+SHARE, SURFACE = 8, 10
+TRIAL = SURFACE + SURFACE_ROWS
+CENTRE, RADIUS, ZZ, REMOVED, TRIAL_ROWS = range(
+    5
+)  # by triangle; the return leaves the radius's ratio of new to old
+WORK_ROWS = TRIAL + 4 * TRIAL_ROWS
 
 Vector = tuple[float, float]
 
@@ -28,13 +47,6 @@ class Strain(NamedTuple):
     volume: float  # xx + yy
     stretch: float  # xx - yy
     shear: float  # 2 xy
-
-
-class Stress(NamedTuple):
-    mean: float  # (xx + yy) / 2
-    deviator: float  # (xx - yy) / 2
-    xy: float
-    zz: float
 
 
 class Triangle(NamedTuple):
@@ -62,8 +74,14 @@ def minus(a: Vector, b: Vector) -> Vector:
 
 
 @inlined
-def total(a: Vector, b: Vector, c: Vector, scale: float) -> Vector:
-    return (a[0] + b[0] + c[0]) * scale, (a[1] + b[1] + c[1]) * scale
+def overlay_row(triangle: int) -> int:
+    return triangle // 2 * OVERLAY_ROWS
+
+
+@inlined
+def deviator_row(triangle: int) -> int:
+    """Where a triangle keeps (xx - yy) / 2, followed by xy."""
+    return overlay_row(triangle) + FIRST_DEVIATOR + triangle % 2 * 2
 
 
 @inlined
@@ -76,74 +94,97 @@ def strain_increment(triangle: Triangle, own: Vector, ahead: Vector, behind: Vec
 
 
 @inlined
-def update_stress(
-    old: Stress, volume: float, strain: Strain, shear: float, lame: float, surface: Surface
-) -> tuple[Stress, float]:
-    """An elastic trial, returned to yield. Also gives the shear stress that the return removed."""
-    mean = old.mean + (lame + shear) * volume
-    deviator = old.deviator + shear * strain.stretch
-    xy = old.xy + shear * strain.shear
-    zz = old.zz + lame * volume
-    radius = math.sqrt(deviator * deviator + xy * xy)
-    high, low = mean + radius, mean - radius
-    major, minor = larger(high, zz), smaller(low, zz)
-    top, between, bottom = return_to_yield(major, smaller(high, larger(low, zz)), minor, surface)
-    new_high, new_low = pick(zz > high, between, top), pick(zz < low, between, bottom)
-    new_zz = pick(zz > high, top, pick(zz < low, bottom, between))
-    shrink = 0.5 * (new_high - new_low) / (radius + TINY)
-    removed = 0.5 * ((major - top) + (bottom - minor))
-    return Stress(0.5 * (new_high + new_low), deviator * shrink, xy * shrink, new_zz), removed
-
-
-@inlined
-def nodal_forces(triangle: Triangle, mean: float, stress: Stress) -> tuple[Vector, Vector, Vector]:
-    """Twice the triangle's force on its own corner, on the one ahead and on the one behind."""
-    (ax, ay), (bx, by), _ = triangle
-    xx, yy, xy = mean + stress.deviator, mean - stress.deviator, stress.xy
-    ahead = xy * bx - xx * by, yy * bx - xy * by
-    behind = xx * ay - xy * ax, xy * ay - yy * ax
-    return (-ahead[0] - behind[0], -ahead[1] - behind[1]), ahead, behind
-
-
-@inlined
-def update_overlay(
+def elastic_trial(
     state: Floats,
-    row: int,
+    work: Floats,
+    triangle: int,
     lane: int,
-    triangles: tuple[Triangle, Triangle],
-    strains: tuple[Strain, Strain],
+    volume: float,
+    strain: Strain,
     shear: float,
     lame: float,
-    surface: Surface,
-) -> tuple[tuple[Vector, Vector, Vector], tuple[Vector, Vector, Vector], float]:
-    """Mixed discretization: two triangles share their volume change and their mean stress.
+) -> None:
+    overlay, own = overlay_row(triangle), TRIAL + triangle * TRIAL_ROWS
+    deviator, xy = vector(state, deviator_row(triangle), lane)
+    deviator, xy = deviator + shear * strain.stretch, xy + shear * strain.shear
+    store(state, deviator_row(triangle), lane, (deviator, xy))
+    work[at(own + CENTRE, lane)] = state[at(overlay + MEAN, lane)] + (lame + shear) * volume
+    work[at(own + ZZ, lane)] = state[at(overlay + OUT_OF_PLANE, lane)] + lame * volume
+    work[at(own + RADIUS, lane)] = math.sqrt(deviator * deviator + xy * xy)
+
+
+@inlined
+def second_share(first: Triangle, second: Triangle) -> float:
+    """The second triangle's share of the overlay's area."""
+    return first.reciprocal_area / (first.reciprocal_area + second.reciprocal_area)
+
+
+@inlined
+def mix_volumetric(first: Strain, second: Strain, share: float, traded: float) -> Vector:
+    """Mixed discretization: two triangles share their volume change.
 
     Triangles that dilate unequally trade volume to keep one mean stress. Each step starts from the last
     step's trade, so that steady flow stays exactly on the yield surface at any rate.
     """
-    second_share = triangles[0].reciprocal_area / (triangles[0].reciprocal_area + triangles[1].reciprocal_area)
-    first_share = 1.0 - second_share
-    volume = first_share * strains[0].volume + second_share * strains[1].volume
-    mean, zz = state[at(row + MEAN, lane)], state[at(row + OUT_OF_PLANE, lane)]
-    traded = state[at(row + TRADED, lane)]
+    volume = first.volume + share * (second.volume - first.volume)
+    return volume + share * traded, volume + (share - 1.0) * traded
 
-    deviator, xy = vector(state, row + FIRST_DEVIATOR, lane)
-    first, first_removed = update_stress(
-        Stress(mean, deviator, xy, zz), volume + second_share * traded, strains[0], shear, lame, surface
-    )
-    deviator, xy = vector(state, row + SECOND_DEVIATOR, lane)
-    second, second_removed = update_stress(
-        Stress(mean, deviator, xy, zz), volume - first_share * traded, strains[1], shear, lame, surface
-    )
 
-    mean = first_share * first.mean + second_share * second.mean
-    state[at(row + MEAN, lane)] = mean
-    state[at(row + OUT_OF_PLANE, lane)] = first_share * first.zz + second_share * second.zz
-    state[at(row + TRADED, lane)] = traded + (second.mean - first.mean) / (lame + shear + TINY)
-    store(state, row + FIRST_DEVIATOR, lane, (first.deviator, first.xy))
-    store(state, row + SECOND_DEVIATOR, lane, (second.deviator, second.xy))
-    removed = first_share * first_removed + second_share * second_removed
-    return nodal_forces(triangles[0], mean, first), nodal_forces(triangles[1], mean, second), removed
+@inlined
+def return_triangle(material: Floats, work: Floats, triangle: int, lane: int) -> None:
+    """Bring the trial's Mohr circle and out-of-plane stress back to yield."""
+    own = TRIAL + triangle * TRIAL_ROWS
+    centre, radius, zz = work[at(own + CENTRE, lane)], work[at(own + RADIUS, lane)], work[at(own + ZZ, lane)]
+    high, low = centre + radius, centre - radius
+    major, minor = larger(high, zz), smaller(low, zz)
+    surface = stored_surface(material, work, SURFACE, lane)
+    top, between, bottom = return_to_yield(major, smaller(high, larger(low, zz)), minor, surface)
+    new_high, new_low = pick(zz > high, between, top), pick(zz < low, between, bottom)
+    work[at(own + CENTRE, lane)] = 0.5 * (new_high + new_low)
+    work[at(own + ZZ, lane)] = pick(zz > high, top, pick(zz < low, bottom, between))
+    work[at(own + RADIUS, lane)] = 0.5 * (new_high - new_low) / (radius + TINY)
+    work[at(own + REMOVED, lane)] = 0.5 * ((major - top) + (bottom - minor))
+
+
+@inlined
+def overlay_mean(work: Floats, overlay: int, row: int, lane: int) -> Vector:
+    """The mean of a quantity over an overlay, and by how much its second triangle exceeds its first."""
+    first = work[at(TRIAL + 2 * overlay * TRIAL_ROWS + row, lane)]
+    excess = work[at(TRIAL + (2 * overlay + 1) * TRIAL_ROWS + row, lane)] - first
+    return first + work[at(SHARE + overlay, lane)] * excess, excess
+
+
+@inlined
+def mix_stress(state: Floats, work: Floats, overlay: int, lane: int, compliance: float) -> None:
+    row = overlay * OVERLAY_ROWS
+    state[at(row + MEAN, lane)], imbalance = overlay_mean(work, overlay, CENTRE, lane)
+    state[at(row + OUT_OF_PLANE, lane)] = overlay_mean(work, overlay, ZZ, lane)[0]
+    state[at(row + TRADED, lane)] += imbalance * compliance
+
+
+@inlined
+def nodal_forces(
+    state: Floats, work: Floats, triangle: int, lane: int, arms: Triangle
+) -> tuple[Vector, Vector]:
+    """Store the returned deviator. Gives twice the triangle's force on the corners ahead and behind."""
+    (ax, ay), (bx, by), _ = arms
+    shrink = work[at(TRIAL + triangle * TRIAL_ROWS + RADIUS, lane)]
+    deviator, xy = vector(state, deviator_row(triangle), lane)
+    deviator, xy = deviator * shrink, xy * shrink
+    store(state, deviator_row(triangle), lane, (deviator, xy))
+    mean = state[at(overlay_row(triangle) + MEAN, lane)]
+    xx, yy = mean + deviator, mean - deviator
+    return (xy * bx - xx * by, yy * bx - xy * by), (xx * ay - xy * ax, xy * ay - yy * ax)
+
+
+@inlined
+def corner_force(
+    own: tuple[Vector, Vector], from_behind: Vector, from_ahead: Vector, weight: float
+) -> Vector:
+    """A triangle's force on its own corner balances those on the other two."""
+    x = from_behind[0] + from_ahead[0] - own[0][0] - own[1][0]
+    y = from_behind[1] + from_ahead[1] - own[0][1] - own[1][1]
+    return x * weight, y * weight
 
 
 @inlined
@@ -160,35 +201,60 @@ def triangles_of(geometry: Floats, lane: int) -> tuple[Triangle, Triangle, Trian
 
 
 @kernel
-def update_block(geometry: Floats, material: Floats, state: Floats, scratch: Floats) -> None:
-    """Replace the corner velocities in `scratch` by corner forces."""
+def update_block(geometry: Floats, material: Floats, state: Floats, work: Floats) -> None:
+    """Replace the corner velocities in `work` by corner forces.
+
+    Several short loops run faster than one long one, because the processor can overlap their turns.
+    """
     for lane in range(LANES):
         shear, lame = material[at(SHEAR, lane)], material[at(LAME, lane)]
-        surface = surface_of(material, lane)
         t0, t1, t2, t3 = triangles_of(geometry, lane)
-        v0, v1 = vector(scratch, 0, lane), vector(scratch, 2, lane)
-        v2, v3 = vector(scratch, 4, lane), vector(scratch, 6, lane)
-
-        strains = strain_increment(t0, v0, v1, v3), strain_increment(t2, v2, v3, v1)
-        (own0, ahead0, behind0), (own2, ahead2, behind2), removed_even = update_overlay(
-            state, 0, lane, (t0, t2), strains, shear, lame, surface
+        v0, v1, v2, v3 = (
+            vector(work, 0, lane),
+            vector(work, 2, lane),
+            vector(work, 4, lane),
+            vector(work, 6, lane),
         )
-        strains = strain_increment(t1, v1, v2, v0), strain_increment(t3, v3, v0, v2)
-        (own1, ahead1, behind1), (own3, ahead3, behind3), removed_odd = update_overlay(
-            state, OVERLAY_ROWS, lane, (t1, t3), strains, shear, lame, surface
-        )
-        state[at(PLASTIC_STRAIN, lane)] += 0.5 * (removed_even + removed_odd) / (shear + TINY)
+        e0, e2 = strain_increment(t0, v0, v1, v3), strain_increment(t2, v2, v3, v1)
+        e1, e3 = strain_increment(t1, v1, v2, v0), strain_increment(t3, v3, v0, v2)
+        even, odd = second_share(t0, t2), second_share(t1, t3)
+        store(work, SHARE, lane, (even, odd))
+        volume0, volume2 = mix_volumetric(e0, e2, even, state[at(TRADED, lane)])
+        volume1, volume3 = mix_volumetric(e1, e3, odd, state[at(OVERLAY_ROWS + TRADED, lane)])
+        elastic_trial(state, work, 0, lane, volume0, e0, shear, lame)
+        elastic_trial(state, work, 1, lane, volume2, e2, shear, lame)
+        elastic_trial(state, work, 2, lane, volume1, e1, shear, lame)
+        elastic_trial(state, work, 3, lane, volume3, e3, shear, lame)
 
+    for lane in range(LANES):
+        store_surface(material, work, SURFACE, lane)
+    for lane in range(LANES):
+        return_triangle(material, work, 0, lane)
+        return_triangle(material, work, 1, lane)
+    for lane in range(LANES):
+        return_triangle(material, work, 2, lane)
+        return_triangle(material, work, 3, lane)
+
+    for lane in range(LANES):
+        shear, lame = material[at(SHEAR, lane)], material[at(LAME, lane)]
+        mix_stress(state, work, 0, lane, 1.0 / (lame + shear + TINY))
+        mix_stress(state, work, 1, lane, 1.0 / (lame + shear + TINY))
+        removed = overlay_mean(work, 0, REMOVED, lane)[0] + overlay_mean(work, 1, REMOVED, lane)[0]
+        state[at(PLASTIC_STRAIN, lane)] += 0.5 * removed / (shear + TINY)
+
+        t0, t1, t2, t3 = triangles_of(geometry, lane)
+        f0, f2 = nodal_forces(state, work, 0, lane, t0), nodal_forces(state, work, 1, lane, t2)
+        f1, f3 = nodal_forces(state, work, 2, lane, t1), nodal_forces(state, work, 3, lane, t3)
         weight = 0.25 * material[at(PRESENCE, lane)]  # two overlays, and doubled forces
-        store(scratch, 0, lane, total(own0, ahead3, behind1, weight))
-        store(scratch, 2, lane, total(own1, ahead0, behind2, weight))
-        store(scratch, 4, lane, total(own2, ahead1, behind3, weight))
-        store(scratch, 6, lane, total(own3, ahead2, behind0, weight))
+        store(work, 0, lane, corner_force(f0, f3[0], f1[1], weight))
+        store(work, 2, lane, corner_force(f1, f0[0], f2[1], weight))
+        store(work, 4, lane, corner_force(f2, f1[0], f3[1], weight))
+        store(work, 6, lane, corner_force(f3, f2[0], f0[1], weight))
 
 
 @kernel
 def add_zone_forces(zones: Zones, velocity: Floats, force: Floats) -> None:
-    scratch = zones.scratch
+    work = zones.work
     one = np.uint64(1)  # unsigned indices spare Numba's test for negative ones
     for block in range(len(zones.corners)):
         corners = zones.corners[block]
@@ -200,12 +266,12 @@ def add_zone_forces(zones: Zones, velocity: Floats, force: Floats) -> None:
                     fetch_row(rows, lane)
             for corner in range(4):
                 x = np.uint64(corners[at(corner, lane)])
-                store(scratch, 2 * corner, lane, (velocity[x], velocity[x + one]))
-        update_block(zones.geometry[block], zones.material[block], zones.state[block], scratch)
+                store(work, 2 * corner, lane, (velocity[x], velocity[x + one]))
+        update_block(zones.geometry[block], zones.material[block], zones.state[block], work)
         for corner in range(4):
             for lane in range(LANES):
                 x = np.uint64(corners[at(corner, lane)])
-                along, up = vector(scratch, 2 * corner, lane)
+                along, up = vector(work, 2 * corner, lane)
                 force[x] += along
                 force[x + one] += up
 

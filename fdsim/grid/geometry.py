@@ -30,6 +30,12 @@ def gradients(corners: Floats, shape: Shape) -> tuple[Floats, Floats]:
     return volumes, result
 
 
+def centroids(corners: Floats, shape: Shape) -> Floats:
+    volumes = simplex_volumes(corners, shape)
+    shares = corner_volumes(volumes / volumes.sum(axis=1, keepdims=True) * 2, shape)
+    return np.einsum("zc,zca->za", shares, corners)
+
+
 def corner_volumes(volumes: Floats, shape: Shape) -> Floats:
     """The volume that each corner of each zone stands for."""
     shares = np.zeros((len(shape.simplices), len(shape.corners)))

@@ -72,7 +72,9 @@ def _split_into_quads(outline: Outline, mesh: Triangulation) -> Grid:
     curve_of_edge[np.searchsorted(keys, edge_keys(mesh.segments))] = mesh.curve_of_segment
     arcs = {index: curve for index, curve in enumerate(outline.curves) if isinstance(curve, Arc)}
     for index, arc in arcs.items():
-        middles[curve_of_edge == index] = Circle(*arc.centre, arc.radius).nearest(middles[curve_of_edge == index])
+        middles[curve_of_edge == index] = Circle(*arc.centre, arc.radius).nearest(
+            middles[curve_of_edge == index]
+        )
 
     edge = edge.reshape(-1, 3)
     centre = np.repeat(len(points) + len(keys) + np.arange(len(triangles)), 3).reshape(-1, 3)
@@ -81,7 +83,10 @@ def _split_into_quads(outline: Outline, mesh: Triangulation) -> Grid:
     grid = Grid(nodes * outline.scale, zones.reshape(-1, 4))
 
     names = np.array([*(curve.name for curve in outline.curves), ""])
-    on_side = {0: names[curve_of_edge[edge]].ravel(), 3: names[curve_of_edge[np.roll(edge, 1, axis=1)]].ravel()}
+    on_side = {
+        0: names[curve_of_edge[edge]].ravel(),
+        3: names[curve_of_edge[np.roll(edge, 1, axis=1)]].ravel(),
+    }
     for name in dict.fromkeys(curve.name for curve in outline.curves):
         sides = [(zone, side) for side, lying in on_side.items() for zone in np.flatnonzero(lying == name)]
         grid._boundaries[name] = np.array(sides)

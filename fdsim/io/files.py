@@ -31,6 +31,8 @@ def replace_file(path: FilePath, contents: bytes | memoryview) -> None:
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
-        raise OSError(error.errno, f"cannot write {path}: {error.strerror}. Any earlier file is intact") from None
+        raise OSError(
+            error.errno, f"cannot write {path}: {error.strerror}. Any earlier file is intact"
+        ) from None
     finally:
         draft.unlink(missing_ok=True)

@@ -47,8 +47,10 @@ def smaller(a: float, b: float) -> float:
     return a if a < b else b
 
 
-def reduced_strength(cohesion: Floats, friction: Floats, dilation: Floats, tension: Floats, factor: float) -> Floats:
-    """Divide the strength by `factor`, and give it as rows of the last five arguments of `yield_surface`.
+def reduced_strength(
+    cohesion: Floats, friction: Floats, dilation: Floats, tension: Floats, factor: float
+) -> Floats:
+    """Divide the strength by `factor`, as rows of sin(friction), sin(dilation), diameter, tension and corner.
 
     Dilation stays at or below friction, and associated flow stays associated.
     """
@@ -56,25 +58,24 @@ def reduced_strength(cohesion: Floats, friction: Floats, dilation: Floats, tensi
     tan_dilation = np.minimum(np.tan(np.radians(dilation)) / min(factor, 1.0), tan_friction)
     sin_friction = tan_friction / np.hypot(1, tan_friction)
     diameter = 2 * np.minimum(cohesion, UNREACHABLE) / factor / np.hypot(1, tan_friction)
-    apex = np.divide(diameter / 2, sin_friction, out=np.full(len(diameter), UNREACHABLE), where=sin_friction > 1e-50)
+    apex = np.divide(
+        diameter / 2, sin_friction, out=np.full(len(diameter), UNREACHABLE), where=sin_friction > 1e-50
+    )
     tension = np.minimum(tension / factor, apex)
     corner = (tension * (1 + sin_friction) - diameter) / (1 - sin_friction)
-    return np.column_stack([sin_friction, tan_dilation / np.hypot(1, tan_dilation), diameter, tension, corner])
+    return np.column_stack(
+        [sin_friction, tan_dilation / np.hypot(1, tan_dilation), diameter, tension, corner]
+    )
 
 
 @inlined
-def yield_surface(
-    shear: float, lame: float, sin_friction: float, sin_dilation: float, diameter: float, tension: float, corner: float
-) -> Surface:
+def flow_response(shear: float, lame: float, sin_friction: float, sin_dilation: float) -> tuple[float, ...]:
+    """The fields of a `Surface` from `major_drop` on."""
     above, below = 1.0 + sin_friction, 1.0 - sin_friction
     middle = 2.0 * lame * sin_dilation
     major = middle + 2.0 * shear * (1.0 + sin_dilation)
     minor = middle - 2.0 * shear * (1.0 - sin_dilation)
-    return Surface(
-        sin_friction,
-        diameter,
-        tension,
-        corner,
+    return (
         major,
         middle,
         minor,
@@ -121,7 +122,9 @@ def return_to_cut_off(major: float, middle: float, minor: float, surface: Surfac
 
 
 @inlined
-def return_to_yield(major: float, middle: float, minor: float, surface: Surface) -> tuple[float, float, float]:
+def return_to_yield(
+    major: float, middle: float, minor: float, surface: Surface
+) -> tuple[float, float, float]:
     """The admissible principal stresses, in falling order, for an elastic trial in falling order."""
     top, between, bottom = return_to_cone(major, middle, minor, surface)
     torn_between, torn_bottom = return_to_cut_off(major, middle, minor, surface)

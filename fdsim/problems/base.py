@@ -54,11 +54,15 @@ class Problem(ABC):
     def _axis_depth(self) -> float:
         return self.cover + self.diameter / 2
 
-    def _require_standing(self) -> None:
-        """Refuse what no strength factor can save, and a grid would hide by bridging."""
+    def _require_standing(self, at_own_support: bool) -> None:
+        """Refuse what no friction can save, and a grid would hide by bridging."""
         ground = self.ground._zone_properties()
         loaded = ground["unit_weight"] > 0 or self.surcharge > 0 or self.support < 0
-        if ground["cohesion"] == 0 and self.support <= 0 and loaded:
+        if ground["cohesion"] == 0 and self.surcharge < 0:
+            raise InputError(
+                f"the ground cannot stand: it has no cohesion, and the surcharge {self.surcharge:g} pulls"
+            )
+        if ground["cohesion"] == 0 and at_own_support and self.support <= 0 and loaded:
             raise InputError(
                 f"the ground cannot stand: it has no cohesion, and the support is {self.support:g}. "
                 "The collapse pressure gives the support that it needs"

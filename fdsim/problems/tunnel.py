@@ -23,7 +23,17 @@ class Tunnel(Problem):
         axis, invert = crown - 0.5, crown - 1
         side, base = -2.5 * room * invert, (1 + room) * invert
         lines = chain(
-            (0, invert), SYMMETRY, (0, base), BASE, (side, base), SIDE, (side, 0), SURFACE, (0, 0), SYMMETRY, (0, crown)
+            (0, invert),
+            SYMMETRY,
+            (0, base),
+            BASE,
+            (side, base),
+            SIDE,
+            (side, 0),
+            SURFACE,
+            (0, 0),
+            SYMMETRY,
+            (0, crown),
         )
         details = (0, crown, min(0.15, -crown / 3)), (0.5, axis, 0.15), (0, invert, 0.2), (0, 0, -crown / 2)
         return Outline((*lines, Arc(SUPPORT, (0, axis), 0.5, 90, -90)), details, self.diameter)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from fdsim._records import stored
 from fdsim._checks import number_field
+from fdsim._records import stored
 from fdsim.grid.outline import Arc, Outline, chain
 from fdsim.problems.base import BASE, SIDE, SUPPORT, SURFACE, SYMMETRY, Problem
 
@@ -20,7 +20,9 @@ class TwinTunnels(Problem):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        number_field(self, "spacing", above=self.diameter, why="it runs from centre to centre, past the diameter")
+        number_field(
+            self, "spacing", above=self.diameter, why="it runs from centre to centre, past the diameter"
+        )
         self._check_ratio("spacing", 1.02, 1000)
 
     def _outline(self, room: float) -> Outline:

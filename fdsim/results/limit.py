@@ -1,7 +1,89 @@
-from dataclasses import dataclass
+"""The answer of a limit analysis."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from fdsim._records import stored
+from fdsim._types import Floats
+from fdsim.engine.model import Model
+from fdsim.io.files import FilePath
+from fdsim.io.saving import Saveable
+from fdsim.problems.base import Problem
+from fdsim.results.mechanism import Mechanism
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@stored("grid-value")
 @dataclass(frozen=True)
 class GridValue:
+    """The answer on one grid, and how far its search leaves it open."""
+
     zones: int
     value: float
     scatter: float
     steps: int
+
+
+@stored("limit-result")
+@dataclass(frozen=True, eq=False, repr=False)
+class LimitResult(Saveable):
+    """`value` is good to about `error`, in the same unit. `grids` holds each grid's own value."""
+
+    problem: Problem | Model
+    analysis: str
+    method: str
+    accuracy: str
+    load: str
+    value: float
+    error: float
+    mode: str  # "collapse", "blowout", "local" (the support does no work) or "none"
+    grids: list[GridValue] = field(default_factory=list)
+    steps: int = 0
+    warnings: list[str] = field(default_factory=list)
+    history: dict[str, Floats] = field(default_factory=dict)
+    mechanism: Mechanism | None = None
+
+    @property
+    def surface_extent(self) -> float:
+        """The width of the failure at the surface, on both sides of any symmetry. It is 0 if it stays underground."""
+        return self.mechanism.surface_extent if self.mechanism else 0.0
+
+    def plot(self, path: FilePath | None = None) -> "Figure":
+        """Draw the mechanism, and write it to `path` if that is given."""
+        from fdsim.results import plots
+
+        return plots.limit_figure(self, path)
+
+    @property
+    def _headline(self) -> str:
+        return f"{self.analysis.replace('-', ' ').capitalize()}: {with_error(self.value, self.error)}"
+
+    def _summary(self) -> dict[str, Any]:
+        names = ("analysis", "value", "error", "mode", "surface_extent", "steps", "warnings")
+        return {name: getattr(self, name) for name in names} | {"grids": [vars(grid) for grid in self.grids]}
+
+    def __str__(self) -> str:
+        lines = [self._headline]
+        if self.analysis == "collapse-pressure" and self.value + self.error < 0:
+            lines.append("The pressure is negative, so the opening stands unsupported.")
+        if self.mechanism:
+            mode = "local, with no net flow into the opening" if self.mode == "local" else self.mode
+            lines.append(f"Failure: {mode}; {self.mechanism}")
+        if self.grids:
+            values = ", ".join(f"{grid.value:.5g} ({grid.zones:,} zones)" for grid in self.grids)
+            lines.append(f"Grids: {values}; {self.steps:,} steps")
+        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
+
+    def __repr__(self) -> str:
+        return f"<{self._headline}>"
+
+
+def with_error(value: float, error: float) -> str:
+    """The error to two digits, and the value to the same place."""
+    if not math.isfinite(value):
+        return "infinite"
+    places = max(0, 1 - math.floor(math.log10(max(error, 1e-5 * abs(value)) or 1)))
+    return f"{value:.{places}f} +/- {math.ceil(error * 10**places) / 10**places:.{places}f}"

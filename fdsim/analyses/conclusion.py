@@ -1,0 +1,72 @@
+"""From a finished run to its result."""
+
+import numpy as np
+
+from fdsim.analyses.extrapolation import extrapolate, without_extrapolation
+from fdsim.analyses.question import BLOWOUT, COLLAPSE
+from fdsim.analyses.rig import Flow, Rig
+from fdsim.analyses.run import Run
+from fdsim.engine import fields
+from fdsim.errors import NotConverged
+from fdsim.problems.base import Problem
+from fdsim.results.limit import LimitResult
+from fdsim.results.mechanism import Mechanism
+
+_NON_ASSOCIATED = (
+    "dilation is below friction, so the limit is not unique: it swings as the ground flows, and moves toward "
+    "failure on finer grids. The value is the mean on the finest grid, not extrapolated, and the error covers "
+    "its scatter and the spread of the grids. For a unique and cautious answer use Davis's strengths, "
+    "ground.davis(); to compare with limit analysis set dilation equal to friction"
+)
+
+
+def conclude(run: Run, flow: Flow) -> LimitResult:
+    rig = run.rig
+    if rig.associated:
+        value, error, warning = extrapolate(run.grids)
+    else:
+        value, error, warning = without_extrapolation(run.grids)._replace(warning=_NON_ASSOCIATED)
+    if run.question.reduces_strength and error >= value:
+        values = ", ".join(f"{grid.value:.3g}" for grid in run.grids)
+        raise NotConverged(
+            f"the factor of safety keeps falling as the grid is refined ({values}): the ground may not stand"
+        )
+    warnings = [warning] if warning else []
+    if run.question.reduces_strength and abs(value - 1) < error:
+        warnings.append(
+            "the factor of safety is 1 within its error, so it is undecided whether the ground stands"
+        )
+    return LimitResult(
+        **vars(run.question),
+        value=value,
+        error=error,
+        mode=_mode(rig, flow),
+        grids=run.grids,
+        steps=run.steps,
+        warnings=warnings,
+        history=run.series,
+        mechanism=_mechanism(rig, flow),
+    )
+
+
+def _mode(rig: Rig, flow: Flow) -> str:
+    if rig.question.analysis in (COLLAPSE, BLOWOUT):
+        return "collapse" if rig.question.analysis == COLLAPSE else "blowout"
+    if not rig.unit_load.any():
+        return "collapse"
+    engagement = rig.load_engagement(flow.velocity)
+    return "local" if abs(engagement) < 0.05 else "blowout" if engagement > 0 else "collapse"
+
+
+def _mechanism(rig: Rig, flow: Flow) -> Mechanism:
+    speed = np.linalg.norm(flow.velocity, axis=1).max()
+    problem = rig.question.problem
+    return Mechanism(
+        grid=rig.setup.grid,
+        velocity=flow.velocity / speed,
+        stress=flow.stress * rig.ground[:, None],
+        shear_rate=2 * fields.shear_intensity(flow.strain_rates).mean(axis=1) / speed * rig.ground,
+        utilisation=fields.utilisation(rig.setup, rig.state.simplex_stresses(), rig.factor),
+        excavated=rig.setup.excavated,
+        mirrored=isinstance(problem, Problem) and problem._mirrored,
+    )

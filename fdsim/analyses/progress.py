@@ -1,0 +1,27 @@
+"""A live line on the terminal while an analysis runs."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from fdsim.errors import InputError
+
+Report = Callable[[str, float], None]
+
+
+@contextmanager
+def progress_display(wanted: bool | None) -> Iterator[Report]:
+    """Yields `report(text, share_done)`. None shows it only where standard error is a terminal."""
+    if wanted not in (None, True, False):
+        raise InputError(f"progress must be True, False or None, not {wanted!r}")
+    if not (sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted):
+        yield lambda text, share: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = progress.BarColumn(20), progress.TimeElapsedColumn(), progress.TextColumn("{task.description}")
+    with progress.Progress(*columns, console=console, transient=console.is_terminal) as display:
+        task = display.add_task("starting", total=1)
+        yield lambda text, share: display.update(task, description=text, completed=share)
