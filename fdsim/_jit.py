@@ -61,7 +61,7 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
 
 
 # prefetch(array, index) hints that an entry of a flat array will be read soon.
-prefetch: Callable[[Any, int], None] = (lambda *_: None) if numba.config.DISABLE_JIT else cast(Any, _prefetch)
+prefetch: Callable[[Any, int], None] = cast(Any, _prefetch)
 
 
 class _CompileNotice(event.Listener):

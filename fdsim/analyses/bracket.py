@@ -37,11 +37,7 @@ class Bracket:
     def advance(self, rig: Rig) -> Flow:
         """Run one window of the present trial."""
         if self.trial is None:
-            self.trial = (
-                float(np.log(self.value))
-                if rig.question.reduces_strength
-                else rig.question.sense * self.value
-            )
+            self.trial = float(np.log(self.value)) if rig.question.reduces_strength else rig.question.sense * self.value
         if not self.speeds:
             rig.state.blocks[:] = self.start.blocks
             rig.state.velocity[:] = rig.state.straining[:] = 0
@@ -78,9 +74,7 @@ class Bracket:
         force = np.linalg.norm(flow.force, axis=1)[rig.setup.grid.zones].max(axis=1)
         areas = rig.sizes ** (rig.setup.grid.nodes.shape[1] - 1)
         ratio = (force / np.maximum(local * areas, 1e-300))[rig.ground].max()
-        return (
-            bool(ratio < 0.02 * self.tolerance and self.speeds[-1] <= 0.2 * max(self.speeds)) or ratio < 1e-9
-        )
+        return bool(ratio < 0.02 * self.tolerance and self.speeds[-1] <= 0.2 * max(self.speeds)) or ratio < 1e-9
 
     def _running_away(self, rig: Rig, flow: Flow) -> bool:
         """The ground gathers speed, with more power to spare than its stresses could still take up."""
@@ -88,9 +82,7 @@ class Bracket:
         if not rig.associated:  # its stresses never stop changing
             return bool(rising and flow.elastic_power <= 0.02 * flow.power)
         # A slow vibration gathers speed too, but less and less.
-        unflagging = rising and self.speeds[-1] - self.speeds[-2] >= 0.97 * (
-            self.speeds[-4] - self.speeds[-5]
-        )
+        unflagging = rising and self.speeds[-1] - self.speeds[-2] >= 0.97 * (self.speeds[-4] - self.speeds[-5])
         return bool(rising and flow.elastic_power <= (0.25 if unflagging else 0.05) * flow.excess_power)
 
     def _choose_trial(self, rig: Rig) -> None:
@@ -114,8 +106,6 @@ class Bracket:
             if self.stride > 100 * self.scale:
                 raise NotConverged(f"no trial both stood and failed, out to a pressure of {trial:.4g}")
         elif trial < _SMALLEST_FACTOR and not self.undecided:
-            raise InputError(
-                f"the ground cannot stand, even with {1 / _SMALLEST_FACTOR:g} times its strength"
-            )
+            raise InputError(f"the ground cannot stand, even with {1 / _SMALLEST_FACTOR:g} times its strength")
         elif not _SMALLEST_FACTOR <= trial <= _LARGEST_FACTOR:
             raise NotConverged(f"no limit was found, out to a factor of safety of {trial:.3g}")

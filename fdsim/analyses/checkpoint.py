@@ -49,9 +49,7 @@ class Checkpoint:
         elif isinstance(found, LimitResult):
             asked = Question(*(getattr(found, field.name) for field in fields(Question)))
         else:
-            raise InputError(
-                f"{self._path} holds {found!r}, not this analysis. Choose another checkpoint path"
-            )
+            raise InputError(f"{self._path} holds {found!r}, not this analysis. Choose another checkpoint path")
         difference = first_difference(to_record(asked), to_record(question))
         if difference:
             raise InputError(

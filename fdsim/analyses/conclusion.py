@@ -33,9 +33,7 @@ def conclude(run: Run, flow: Flow) -> LimitResult:
         )
     warnings = [warning] if warning else []
     if run.question.reduces_strength and abs(value - 1) < error:
-        warnings.append(
-            "the factor of safety is 1 within its error, so it is undecided whether the ground stands"
-        )
+        warnings.append("the factor of safety is 1 within its error, so it is undecided whether the ground stands")
     return LimitResult(
         **vars(run.question),
         value=value,

@@ -23,16 +23,12 @@ def require_answerable(question: Question) -> None:
     if np.isinf(cohesion).all():
         raise InputError("elastic ground never fails: a limit analysis needs Tresca or MohrCoulomb ground")
     if not (cohesion.any() or friction.any()):
-        raise InputError(
-            "the ground cannot stand: it has no strength, since its cohesion (su) and friction are 0"
-        )
+        raise InputError("the ground cannot stand: it has no strength, since its cohesion (su) and friction are 0")
     if not question.reduces_strength:
         choice("loaded group", question.load, setup.pressures)
         others = [pressure for name, pressure in setup.pressures.items() if name != question.load]
         if not (cohesion.any() or any(others) or _weighs(setup)):
-            raise InputError(
-                "the ground has no cohesion, weight or surcharge, so it can bear no pressure but 0"
-            )
+            raise InputError("the ground has no cohesion, weight or surcharge, so it can bear no pressure but 0")
     if isinstance(question.problem, Problem):
         question.problem._require_standing(question.reduces_strength)
         return

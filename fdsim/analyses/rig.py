@@ -114,9 +114,7 @@ class Rig:
         """The shear strength of each zone. That of very strong ground is capped, since it is never reached."""
         strength = fields.shear_strength(self.setup, stress, self.factor)
         yielding = self.ground & np.isfinite(strength)
-        return np.minimum(
-            strength, 10 * max(np.abs(stress[self.ground]).max(), np.median(strength[yielding]))
-        )
+        return np.minimum(strength, 10 * max(np.abs(stress[self.ground]).max(), np.median(strength[yielding])))
 
     def reference_power(self, flow: Flow) -> float:
         """What other powers are small against. Ground that tears at the apex of its cone has no shear power."""

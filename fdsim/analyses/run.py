@@ -85,11 +85,7 @@ class Run:
 
     def status(self) -> tuple[str, float]:
         """A line for the progress display, and the share of the work that is done."""
-        stage = (
-            "finding the mechanism"
-            if self.scouts_left
-            else f"grid {len(self.grids) + 1} of {self.grids_wanted}"
-        )
+        stage = "finding the mechanism" if self.scouts_left else f"grid {len(self.grids) + 1} of {self.grids_wanted}"
         reading = f", reading {self.history[-1, 2]:.5g}" if len(self.history) else ""
         # Each grid costs about eight times the last, and usually takes four or five windows.
         windows = len(self.search.readings) * (not self.scouts_left)
@@ -101,9 +97,7 @@ class Run:
         for name, value in vars(search).items():
             if isinstance(value, list):
                 setattr(search, name, list(value))
-        return replace(
-            self, setup=self.setup.copy(), state=self.state.copy(), search=search, grids=list(self.grids)
-        )
+        return replace(self, setup=self.setup.copy(), state=self.state.copy(), search=search, grids=list(self.grids))
 
     def advance(self) -> Flow | None:
         """Returns the flow on the finest grid once the run is complete."""
@@ -160,9 +154,7 @@ class Run:
         self.rig.set_unknown(last.value)
         self.setup.properties["young"][:] = tuned_young(self.rig, 0.01)
         stride = 0.01 * (1 if question.reduces_strength else last.scale)
-        return Bracket(
-            last.value, min(1e-3, 2 * question.effort.tolerance), last.scale, stride, self.state.copy()
-        )
+        return Bracket(last.value, min(1e-3, 2 * question.effort.tolerance), last.scale, stride, self.state.copy())
 
     def _start_search(self, search: Servo | Bracket) -> None:
         self.search, self.steps_on_grid, self._rig = search, 0, None
@@ -170,13 +162,11 @@ class Run:
     def _demand(self, flow: Flow) -> Floats:
         """Zones belong where the strain rate varies within a zone, for that is where the grid adds strength."""
         rates = flow.strain_rates
-        uneven = fields.shear_intensity(
-            rates - rates.mean(axis=1, keepdims=True)
-        ) + 0.05 * fields.shear_intensity(rates)
-        strength = self.rig.strength(flow.stress)
-        return uneven.mean(axis=1) * (
-            strength + 0.3 * self.rig.strength(0 * flow.stress) + 1e-9 * strength.max()
+        uneven = fields.shear_intensity(rates - rates.mean(axis=1, keepdims=True)) + 0.05 * fields.shear_intensity(
+            rates
         )
+        strength = self.rig.strength(flow.stress)
+        return uneven.mean(axis=1) * (strength + 0.3 * self.rig.strength(0 * flow.stress) + 1e-9 * strength.max())
 
     def _reaches_far_boundary(self, flow: Flow) -> bool:
         grid = self.setup.grid
@@ -188,8 +178,6 @@ class Run:
 
     def _enlarge(self) -> None:
         if self.room >= _LARGEST_ROOM:
-            raise NotConverged(
-                f"the failure still reaches the edge of a domain {self.room:g} times the usual size"
-            )
+            raise NotConverged(f"the failure still reaches the edge of a domain {self.room:g} times the usual size")
         fresh = Run.begin(self.question, 2 * self.room)
         vars(self).update(vars(fresh), steps=self.steps, history=self.history)

@@ -38,9 +38,7 @@ class Servo:
         """Run one window."""
         question, state = rig.question, rig.state
         # A search that is slow to settle has some slow wave, which only a longer window averages out.
-        rig.lengthen(
-            min(6, 1 + max(0, len(self.readings) - self.cold * _WARM_UP) // 6) if rig.associated else 1
-        )
+        rig.lengthen(min(6, 1 + max(0, len(self.readings) - self.cold * _WARM_UP) // 6) if rig.associated else 1)
         rig.set_unknown(self.readings[-1] if self.readings else self.value)
         if not state.velocity.any():
             state.velocity[:] = question.sense * np.sign(rig.unit_load)
@@ -63,11 +61,7 @@ class Servo:
     def _read_pressure(self, rig: Rig) -> tuple[Flow, float]:
         """The pressure that balances the power of the flow. Waves spoil it only in second order."""
         flow = rig.run_window(rig.unit_load)
-        if (
-            len(self.readings) > 2
-            and abs(rig.load_engagement(flow.velocity)) < 0.01
-            and flow.excess_power > 0
-        ):
+        if len(self.readings) > 2 and abs(rig.load_engagement(flow.velocity)) < 0.01 and flow.excess_power > 0:
             raise InputError(
                 "the ground cannot stand under any uniform pressure: it is too weak for its own weight, and "
                 "fails in a way that the support does not resist. The factor of safety shows by how much"

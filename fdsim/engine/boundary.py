@@ -23,10 +23,7 @@ class Freedoms(NamedTuple):
 def loaded_sides(setup: Setup, group: str) -> Ints:
     """The sides of the remaining ground that lie on a boundary, or that face an excavated zone group."""
     grid = setup.grid
-    if (
-        choice("boundary or excavated group", group, [*grid._boundaries, *grid._zone_groups])
-        in grid._boundaries
-    ):
+    if choice("boundary or excavated group", group, [*grid._boundaries, *grid._zone_groups]) in grid._boundaries:
         sides = grid._boundaries[group]
         return sides[~setup.excavated[sides[:, 0]]]
     opening = np.isin(np.arange(len(grid.zones)), grid.zones_of(group))
@@ -79,9 +76,7 @@ def freedoms(setup: Setup) -> Freedoms:
         prescribed[nodes] = np.einsum("nij,nj->ni", inverse, demanded[nodes])
     clashes = np.flatnonzero(squares - (prescribed * demanded).sum(axis=1) > 1e-9 * squares)
     if len(clashes):
-        groups = sorted(
-            {each.group for each in setup.restraints if clashes[0] in setup.grid.nodes_of(each.group)}
-        )
+        groups = sorted({each.group for each in setup.restraints if clashes[0] in setup.grid.nodes_of(each.group)})
         raise InputError(
             f"node {clashes[0]} at {place(setup.grid.nodes[clashes[0]])} is given two different velocities, "
             f"by the groups {', '.join(map(repr, groups))}"

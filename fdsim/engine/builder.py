@@ -113,9 +113,7 @@ class ModelBuilder:
         zones, names = self.grid.zones_of(group), self.grid._shape.components
         stress = np.zeros((len(self.grid.zones), len(names)))
         for name, values in components.items():
-            stress[zones, names.index(choice("stress component", name, names))] = self._by_zone(
-                name, values, zones
-            )
+            stress[zones, names.index(choice("stress component", name, names))] = self._by_zone(name, values, zones)
         self._require_bearable(stress)
         self._store_stress(zones, stress[zones])
 
@@ -167,9 +165,7 @@ class ModelBuilder:
     def _restrain(self, new: list[Restraint]) -> None:
         replaced = [(each.group, each.direction) for each in new]
         trial = self._setup.copy()
-        trial.restraints = [
-            each for each in trial.restraints if (each.group, each.direction) not in replaced
-        ] + new
+        trial.restraints = [each for each in trial.restraints if (each.group, each.direction) not in replaced] + new
         boundary.freedoms(trial)
         self._setup.restraints, self._stepper = trial.restraints, None
 

@@ -18,9 +18,7 @@ class StrainGauge:
 
     def __call__(self, velocity: Floats) -> Floats:
         dimension, components = velocity.shape[1], self._grid._shape.components
-        by_axis = (self._gradients @ velocity[self._grid.zones]).reshape(
-            *self.volumes.shape, dimension, dimension
-        )
+        by_axis = (self._gradients @ velocity[self._grid.zones]).reshape(*self.volumes.shape, dimension, dimension)
         rates = np.zeros((*self.volumes.shape, len(components)))
         for column, name in enumerate(components):
             i, j = ("xyz".index(axis) for axis in name)

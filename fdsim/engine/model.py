@@ -65,9 +65,7 @@ class Model(ModelBuilder, Saveable):
         """The largest unbalanced force, spread over its node's area, as a share of the typical stress."""
         stepper = self._ready()
         unbalanced = stepper.unbalanced_stress(stepper.zone_forces() + stepper.load)
-        return unbalanced and unbalanced / max(
-            stepper.typical_stress(), 1e-3 * self._stress_scale, unbalanced
-        )
+        return unbalanced and unbalanced / max(stepper.typical_stress(), 1e-3 * self._stress_scale, unbalanced)
 
     @property
     def history(self) -> dict[str, Floats]:
@@ -106,9 +104,7 @@ class Model(ModelBuilder, Saveable):
             stepper.run(batch)
             self._steps += batch
             if not self._state.is_finite():
-                raise NotConverged(
-                    f"the state holds a NaN or an infinity at step {self._steps}", self.history
-                )
+                raise NotConverged(f"the state holds a NaN or an infinity at step {self._steps}", self.history)
             if self._steps % self._interval == 0:
                 self._sample()
 

@@ -35,9 +35,7 @@ PLASTIC_STRAIN = 2 * OVERLAY_ROWS
 # The rows of the work space, after the eight of corner velocities or forces.
 SHARE, SURFACE = 8, 10
 TRIAL = SURFACE + SURFACE_ROWS
-CENTRE, RADIUS, ZZ, REMOVED, TRIAL_ROWS = range(
-    5
-)  # by triangle; the return leaves the radius's ratio of new to old
+CENTRE, RADIUS, ZZ, REMOVED, TRIAL_ROWS = range(5)  # by triangle; the return leaves the radius's ratio of new to old
 WORK_ROWS = TRIAL + 4 * TRIAL_ROWS
 
 Vector = tuple[float, float]
@@ -163,9 +161,7 @@ def mix_stress(state: Floats, work: Floats, overlay: int, lane: int, compliance:
 
 
 @inlined
-def nodal_forces(
-    state: Floats, work: Floats, triangle: int, lane: int, arms: Triangle
-) -> tuple[Vector, Vector]:
+def nodal_forces(state: Floats, work: Floats, triangle: int, lane: int, arms: Triangle) -> tuple[Vector, Vector]:
     """Store the returned deviator. Gives twice the triangle's force on the corners ahead and behind."""
     (ax, ay), (bx, by), _ = arms
     shrink = work[at(TRIAL + triangle * TRIAL_ROWS + RADIUS, lane)]
@@ -178,9 +174,7 @@ def nodal_forces(
 
 
 @inlined
-def corner_force(
-    own: tuple[Vector, Vector], from_behind: Vector, from_ahead: Vector, weight: float
-) -> Vector:
+def corner_force(own: tuple[Vector, Vector], from_behind: Vector, from_ahead: Vector, weight: float) -> Vector:
     """A triangle's force on its own corner balances those on the other two."""
     x = from_behind[0] + from_ahead[0] - own[0][0] - own[1][0]
     y = from_behind[1] + from_ahead[1] - own[0][1] - own[1][1]

@@ -42,6 +42,4 @@ def stresses(rows: Floats) -> Floats:
 
 def uniform_state(stress: Floats) -> Floats:
     """The rows of unstrained zones that each hold one stress."""
-    return state_rows(
-        np.repeat(stress[:, None], 4, axis=1), np.zeros((len(stress), 2)), np.zeros(len(stress))
-    )
+    return state_rows(np.repeat(stress[:, None], 4, axis=1), np.zeros((len(stress), 2)), np.zeros(len(stress)))

@@ -40,9 +40,7 @@ class Setup:
     @classmethod
     def blank(cls, grid: Grid) -> "Setup":
         zones = len(grid.zones)
-        return cls(
-            grid, {name: np.full(zones, np.nan) for name in LIMITS}, np.zeros(zones, bool), np.ones(zones)
-        )
+        return cls(grid, {name: np.full(zones, np.nan) for name in LIMITS}, np.zeros(zones, bool), np.ones(zones))
 
     def copy(self) -> "Setup":
         return self._on(self.grid, np.arange(len(self.grid.zones)))

@@ -28,9 +28,7 @@ class State:
         if stress is None:
             stress = np.zeros((len(grid.zones), len(grid._shape.components)))
         still = np.zeros(grid.nodes.shape)
-        return cls(
-            len(stress), blocks.pack(quad_layout.uniform_state(stress)), still, still.copy(), still.copy()
-        )
+        return cls(len(stress), blocks.pack(quad_layout.uniform_state(stress)), still, still.copy(), still.copy())
 
     @property
     def rows(self) -> Floats:
@@ -41,9 +39,7 @@ class State:
         self.blocks[:] = blocks.pack(rows)
 
     def _fields_to_store(self) -> dict[str, Floats]:
-        return {"rows": self.rows} | {
-            name: getattr(self, name) for name in ("velocity", "straining", "displacement")
-        }
+        return {"rows": self.rows} | {name: getattr(self, name) for name in ("velocity", "straining", "displacement")}
 
     @classmethod
     def _from_stored(cls, rows: Floats, velocity: Floats, straining: Floats, displacement: Floats) -> "State":
@@ -69,9 +65,7 @@ class State:
     def copy(self) -> "State":
         stresses = blocks.aligned(self.blocks.shape)
         stresses[:] = self.blocks
-        return State(
-            self.zones, stresses, self.velocity.copy(), self.straining.copy(), self.displacement.copy()
-        )
+        return State(self.zones, stresses, self.velocity.copy(), self.straining.copy(), self.displacement.copy())
 
     def transferred(self, transfer: Transfer, volumes: Floats) -> "State":
         """A warm start on another grid: the same stresses and velocities, and no displacement."""

@@ -42,9 +42,7 @@ class Stepper:
         self._store_material(blocks.SHEAR, np.column_stack(setup.moduli()))
         self.reduce_strength(1.0)
         # The zones that fill up the last block exert no force.
-        self._store_material(
-            blocks.PRESENCE, np.pad(setup.presence, (0, -state.zones % blocks.LANES))[:, None]
-        )
+        self._store_material(blocks.PRESENCE, np.pad(setup.presence, (0, -state.zones % blocks.LANES))[:, None])
 
         projectors, prescribed = boundary.freedoms(setup)
         projectors[self.node_volumes == 0] = 0
@@ -58,9 +56,7 @@ class Stepper:
         self._unit_stiffness: Floats | None = None
         self.size_masses(corners)
         self._weight = boundary.unit_gravity(setup) if setup.gravity else np.zeros(grid.nodes.shape)
-        self._loaded = {
-            name: grid._side_nodes(boundary.loaded_sides(setup, name)) for name in setup.pressures
-        }
+        self._loaded = {name: grid._side_nodes(boundary.loaded_sides(setup, name)) for name in setup.pressures}
         self.apply_loads(grid.nodes)
         by_axis = (state.velocity, state.straining, state.displacement, self.force, self.load, self.mobility)
         flat = [array.reshape(-1) for array in (*by_axis, self.servo_load)]
@@ -82,9 +78,7 @@ class Stepper:
     def reduce_strength(self, factor: float) -> None:
         """An excavated zone has no stiffness and no yield, so that its stress stays as it was."""
         setup = self.setup
-        cohesion, tension = (
-            np.where(setup.excavated, np.inf, setup.properties[n]) for n in ("cohesion", "tension")
-        )
+        cohesion, tension = (np.where(setup.excavated, np.inf, setup.properties[n]) for n in ("cohesion", "tension"))
         angles = setup.in_ground("friction"), setup.in_ground("dilation")
         self._store_material(blocks.SIN_FRICTION, reduced_strength(cohesion, *angles, tension, factor))
 
@@ -120,9 +114,7 @@ class Stepper:
 
     def require_finite(self) -> None:
         if not self.state.is_finite():
-            raise NotConverged(
-                "the stresses or velocities hold a NaN or an infinity, so the run means nothing"
-            )
+            raise NotConverged("the stresses or velocities hold a NaN or an infinity, so the run means nothing")
 
     def zone_forces(self, state: State | None = None) -> Floats:
         """The forces of the zones on the nodes, at the present stresses or at those of another state."""

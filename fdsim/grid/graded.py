@@ -72,9 +72,7 @@ def _split_into_quads(outline: Outline, mesh: Triangulation) -> Grid:
     curve_of_edge[np.searchsorted(keys, edge_keys(mesh.segments))] = mesh.curve_of_segment
     arcs = {index: curve for index, curve in enumerate(outline.curves) if isinstance(curve, Arc)}
     for index, arc in arcs.items():
-        middles[curve_of_edge == index] = Circle(*arc.centre, arc.radius).nearest(
-            middles[curve_of_edge == index]
-        )
+        middles[curve_of_edge == index] = Circle(*arc.centre, arc.radius).nearest(middles[curve_of_edge == index])
 
     edge = edge.reshape(-1, 3)
     centre = np.repeat(len(points) + len(keys) + np.arange(len(triangles)), 3).reshape(-1, 3)

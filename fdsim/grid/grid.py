@@ -25,9 +25,7 @@ class Circle(NamedTuple):
 
     def nearest(self, points: Floats) -> Floats:
         offset = points - (self.x, self.y)
-        return np.array([self.x, self.y]) + offset * self.radius / np.linalg.norm(
-            offset, axis=1, keepdims=True
-        )
+        return np.array([self.x, self.y]) + offset * self.radius / np.linalg.norm(offset, axis=1, keepdims=True)
 
 
 @stored("grid")
@@ -74,9 +72,7 @@ class Grid:
         zones = np.stack([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]], axis=-1)
         grid = cls(points.reshape(-1, 2), zones.reshape(-1, 4))
         zone = np.arange(len(grid.zones)).reshape(rows - 1, columns - 1)
-        for side, (name, edge) in enumerate(
-            zip(names, (zone[0], zone[:, -1], zone[-1], zone[:, 0]), strict=True)
-        ):
+        for side, (name, edge) in enumerate(zip(names, (zone[0], zone[:, -1], zone[-1], zone[:, 0]), strict=True)):
             grid._boundaries[name] = np.column_stack([edge, np.full(len(edge), side)])
         return grid
 
@@ -120,21 +116,14 @@ class Grid:
         return self._zone_groups[choice("zone group", group, self._zone_groups)].copy()
 
     def __repr__(self) -> str:
-        return (
-            f"<Grid of {len(self.zones)} zones and {len(self.nodes)} nodes; groups: {', '.join(self.groups)}>"
-        )
+        return f"<Grid of {len(self.zones)} zones and {len(self.nodes)} nodes; groups: {', '.join(self.groups)}>"
 
     def _fields_to_store(self) -> dict[str, Any]:
-        groups = {
-            name: getattr(self, f"_{name}")
-            for name in ("zone_groups", "boundaries", "node_groups", "circles")
-        }
+        groups = {name: getattr(self, f"_{name}") for name in ("zone_groups", "boundaries", "node_groups", "circles")}
         return {"nodes": self.nodes, "zones": self.zones} | groups
 
     @classmethod
-    def _from_stored(
-        cls, nodes: Floats, zones: Ints, circles: dict[str, Any], **groups: dict[str, Ints]
-    ) -> "Grid":
+    def _from_stored(cls, nodes: Floats, zones: Ints, circles: dict[str, Any], **groups: dict[str, Ints]) -> "Grid":
         grid = cls(nodes, zones)
         grid._zone_groups, grid._node_groups = groups["zone_groups"], groups["node_groups"]
         grid._boundaries = groups["boundaries"]

@@ -15,9 +15,7 @@ def _array(name: str, values: ArrayLike) -> Floats:
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a regular array of numbers: {error}") from None
     if not np.isfinite(array).all():
-        raise InputError(
-            f"row {np.argwhere(~np.isfinite(np.atleast_1d(array)))[0, 0]} of {name} is not finite"
-        )
+        raise InputError(f"row {np.argwhere(~np.isfinite(np.atleast_1d(array)))[0, 0]} of {name} is not finite")
     return array
 
 

@@ -11,6 +11,8 @@ FilePath = str | os.PathLike[str]
 
 def require_folder(path: FilePath) -> Path:
     """Refuse a path that cannot be written, before any work is spent on its contents."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a file's path must be text, not {path!r}")
     target = Path(path).expanduser().resolve()
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
@@ -31,8 +33,6 @@ def replace_file(path: FilePath, contents: bytes | memoryview) -> None:
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
-        raise OSError(
-            error.errno, f"cannot write {path}: {error.strerror}. Any earlier file is intact"
-        ) from None
+        raise OSError(error.errno, f"cannot write {path}: {error.strerror}. Any earlier file is intact") from None
     finally:
         draft.unlink(missing_ok=True)

@@ -41,9 +41,7 @@ def read(path: FilePath) -> Any:
     except InputError as error:
         raise InputError(f"cannot open {path}: {error}") from None
     except (OSError, LookupError, TypeError, ValueError, RuntimeError) as error:
-        raise InputError(
-            f"cannot open {path}: it is damaged, cut short or not an fdsim file ({error})"
-        ) from None
+        raise InputError(f"cannot open {path}: it is damaged, cut short or not an fdsim file ({error})") from None
 
 
 def _write(group: h5py.Group, record: dict[str, Any]) -> None:

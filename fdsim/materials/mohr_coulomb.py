@@ -50,6 +50,4 @@ class MohrCoulomb(Material):
 
     def _own_properties(self) -> dict[str, float | None]:
         names = ("cohesion", "friction", "dilation", "tension", "unit_weight")
-        return {name: getattr(self, name) for name in names} | {
-            "k0": 1 - math.sin(math.radians(self.friction))
-        }
+        return {name: getattr(self, name) for name in names} | {"k0": 1 - math.sin(math.radians(self.friction))}

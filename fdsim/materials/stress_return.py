@@ -47,9 +47,7 @@ def smaller(a: float, b: float) -> float:
     return a if a < b else b
 
 
-def reduced_strength(
-    cohesion: Floats, friction: Floats, dilation: Floats, tension: Floats, factor: float
-) -> Floats:
+def reduced_strength(cohesion: Floats, friction: Floats, dilation: Floats, tension: Floats, factor: float) -> Floats:
     """Divide the strength by `factor`, as rows of sin(friction), sin(dilation), diameter, tension and corner.
 
     Dilation stays at or below friction, and associated flow stays associated.
@@ -58,14 +56,10 @@ def reduced_strength(
     tan_dilation = np.minimum(np.tan(np.radians(dilation)) / min(factor, 1.0), tan_friction)
     sin_friction = tan_friction / np.hypot(1, tan_friction)
     diameter = 2 * np.minimum(cohesion, UNREACHABLE) / factor / np.hypot(1, tan_friction)
-    apex = np.divide(
-        diameter / 2, sin_friction, out=np.full(len(diameter), UNREACHABLE), where=sin_friction > 1e-50
-    )
+    apex = np.divide(diameter / 2, sin_friction, out=np.full(len(diameter), UNREACHABLE), where=sin_friction > 1e-50)
     tension = np.minimum(tension / factor, apex)
     corner = (tension * (1 + sin_friction) - diameter) / (1 - sin_friction)
-    return np.column_stack(
-        [sin_friction, tan_dilation / np.hypot(1, tan_dilation), diameter, tension, corner]
-    )
+    return np.column_stack([sin_friction, tan_dilation / np.hypot(1, tan_dilation), diameter, tension, corner])
 
 
 @inlined
@@ -122,9 +116,7 @@ def return_to_cut_off(major: float, middle: float, minor: float, surface: Surfac
 
 
 @inlined
-def return_to_yield(
-    major: float, middle: float, minor: float, surface: Surface
-) -> tuple[float, float, float]:
+def return_to_yield(major: float, middle: float, minor: float, surface: Surface) -> tuple[float, float, float]:
     """The admissible principal stresses, in falling order, for an elastic trial in falling order."""
     top, between, bottom = return_to_cone(major, middle, minor, surface)
     torn_between, torn_bottom = return_to_cut_off(major, middle, minor, surface)

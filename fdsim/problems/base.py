@@ -59,9 +59,7 @@ class Problem(ABC):
         ground = self.ground._zone_properties()
         loaded = ground["unit_weight"] > 0 or self.surcharge > 0 or self.support < 0
         if ground["cohesion"] == 0 and self.surcharge < 0:
-            raise InputError(
-                f"the ground cannot stand: it has no cohesion, and the surcharge {self.surcharge:g} pulls"
-            )
+            raise InputError(f"the ground cannot stand: it has no cohesion, and the surcharge {self.surcharge:g} pulls")
         if ground["cohesion"] == 0 and at_own_support and self.support <= 0 and loaded:
             raise InputError(
                 f"the ground cannot stand: it has no cohesion, and the support is {self.support:g}. "

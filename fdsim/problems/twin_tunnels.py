@@ -20,9 +20,7 @@ class TwinTunnels(Problem):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        number_field(
-            self, "spacing", above=self.diameter, why="it runs from centre to centre, past the diameter"
-        )
+        number_field(self, "spacing", above=self.diameter, why="it runs from centre to centre, past the diameter")
         self._check_ratio("spacing", 1.02, 1000)
 
     def _outline(self, room: float) -> Outline:

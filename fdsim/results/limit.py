@@ -4,9 +4,13 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from fdsim._checks import choice
 from fdsim._records import stored
 from fdsim._types import Floats
 from fdsim.engine.model import Model
+from fdsim.errors import InputError
 from fdsim.io.files import FilePath
 from fdsim.io.saving import Saveable
 from fdsim.problems.base import Problem
@@ -51,11 +55,24 @@ class LimitResult(Saveable):
         """The width of the failure at the surface, on both sides of any symmetry. It is 0 if it stays underground."""
         return self.mechanism.surface_extent if self.mechanism else 0.0
 
-    def plot(self, path: FilePath | None = None) -> "Figure":
-        """Draw the mechanism, and write it to `path` if that is given."""
-        from fdsim.results import plots
+    def plot(
+        self, path: FilePath | None = None, kind: str = "mechanism", units: tuple[str, str] = ("m", "kPa")
+    ) -> "Figure":
+        """Draw the "mechanism", "shear-rate", "plastic", "stress" or "convergence", and write it to any `path`."""
+        from fdsim.results import limit_plots
 
-        return plots.limit_figure(self, path)
+        choice("plot", kind, ("mechanism", "shear-rate", "plastic", "stress", "convergence"))
+        if self.mechanism is None:
+            raise InputError(f"there is nothing to plot: the value {self.value:g} needed no simulation")
+        unit = f" {units[1]}" if self.analysis.endswith("pressure") else ""
+        if kind != "convergence":
+            return limit_plots.mechanism_figure(self.mechanism, kind, self._headline + unit, units, path)
+        power = -1 / self.mechanism.velocity.shape[1]
+        grids = np.array(
+            [((grid.zones / self.grids[0].zones) ** power, grid.value, grid.scatter) for grid in self.grids]
+        )
+        label = self.analysis.replace("-", " ") + (unit and f" ({units[1]})")
+        return limit_plots.convergence_figure(self.history, grids, self.value, self.error, label, path)
 
     @property
     def _headline(self) -> str:

@@ -30,9 +30,7 @@ class Mechanism:
         """The x at which the failure begins and ends along the surface, or None if it stays underground."""
         grid = self.grid
         named = [name for name in ("surface", "top") if name in grid.groups]
-        nodes = (
-            grid.nodes_of(named[0]) if named else np.flatnonzero(grid.nodes[:, -1] == grid.nodes[:, -1].max())
-        )
+        nodes = grid.nodes_of(named[0]) if named else np.flatnonzero(grid.nodes[:, -1] == grid.nodes[:, -1].max())
         nodes = nodes[np.argsort(grid.nodes[nodes, 0])]
         x, speed = grid.nodes[nodes, 0], self._speed[nodes]
         if speed.max() < _UNDERGROUND * self._typical_speed:
@@ -61,14 +59,8 @@ class Mechanism:
 
     def __str__(self) -> str:
         low, high = self.bounds
-        where = ", ".join(
-            f"{axis} from {a:.3g} to {b:.3g}" for axis, a, b in zip("xyz", low, high, strict=False)
-        )
-        reach = (
-            f"{self.surface_extent:.3g} wide at the surface"
-            if self.surface_extent
-            else "it stays underground"
-        )
+        where = ", ".join(f"{axis} from {a:.3g} to {b:.3g}" for axis, a, b in zip("xyz", low, high, strict=False))
+        reach = f"{self.surface_extent:.3g} wide at the surface" if self.surface_extent else "it stays underground"
         return f"{reach} (the ground moves in {where})"
 
     @property

@@ -1,0 +1,76 @@
+"""The `fdsim` command."""
+
+import argparse
+import json
+import math
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from fdsim._version import __version__
+from fdsim.errors import InputError, NotConverged
+from fdsim.io.case import read_case
+from fdsim.io.files import require_folder
+
+BAD_INPUT, UNDECIDED, INTERRUPTED = 2, 3, 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="fdsim", description="Simulate the stability of a tunnel.")
+    parser.add_argument("--version", action="version", version=f"fdsim {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="command")
+    run = commands.add_parser("run", help="run the analysis of a case file")
+    run.add_argument("case", help="a TOML case file")
+    run.add_argument("--json", action="store_true", help="print the answer as one JSON object")
+    run.add_argument("--plot", metavar="FILE", help="write a picture, such as mechanism.png")
+    run.add_argument("--save", metavar="FILE", help="write the result as HDF5")
+    run.set_defaults(action=_run)
+    return parser
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    case = read_case(arguments.case)
+    for path in filter(None, (arguments.plot, arguments.save)):
+        require_folder(path)
+    try:
+        result = case.analysis(case.problem, **case.options)
+    except InputError as error:
+        raise InputError(f"{arguments.case}: {error}") from None
+    print(json.dumps(_finite(result._summary())) if arguments.json else result, flush=True)
+    if arguments.save:
+        result.save(arguments.save)
+    if arguments.plot:
+        result.plot(arguments.plot)
+        print(f"Wrote {arguments.plot}", file=sys.stderr)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, so it becomes null."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _say(text: object, *_: Any) -> None:
+    print(f"fdsim: {text}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _say  # type: ignore[assignment]
+            arguments.action(arguments)
+    except (InputError, OSError) as error:
+        _say(error)
+        return BAD_INPUT
+    except NotConverged as error:
+        _say(f"undecided: {error}")
+        return UNDECIDED
+    except KeyboardInterrupt:
+        _say("interrupted. A run with a checkpoint resumes when you repeat the command")
+        return INTERRUPTED
+    return 0

@@ -1,0 +1,69 @@
+"""Figures of a limit result."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from fdsim._types import Floats
+from fdsim.io.files import FilePath
+from fdsim.results.drawing import Section, finish, new_figure, window_around
+from fdsim.results.mechanism import Mechanism
+
+
+def draw_mechanism(axes: Axes, mechanism: Mechanism, kind: str, units: tuple[str, str]) -> None:
+    window = window_around(mechanism.bounds, mechanism.grid, mechanism.mirrored)
+    section = Section(axes, mechanism.grid, ~mechanism.excavated, mechanism.mirrored, window, units)
+    if kind == "mechanism":
+        speed = mechanism._speed
+        top = min(speed.max(), 3 * mechanism._typical_speed or 1)  # a sharp corner moves far faster than the rest
+        section.contours(speed / top, "relative speed", top=1)
+        section.arrows(mechanism.velocity)
+    elif kind == "shear-rate":
+        top = np.quantile(mechanism.shear_rate, 0.99) or mechanism.shear_rate.max() or 1
+        rate = np.maximum(mechanism.shear_rate / top, 1e-3)
+        section.fill(rate, "relative shear strain rate", cmap="magma_r", norm=LogNorm(1e-3, 1))
+    elif kind == "plastic":
+        section.plastic_state(mechanism.utilisation)
+    else:
+        section.principal_stresses(mechanism.stress)
+    if mechanism.surface_span and kind == "mechanism":
+        level = (mechanism.grid.nodes[:, 1].max() * 3 + window[1, 1]) / 4
+        axes.plot(mechanism.surface_span, [level, level], "|-", color="tab:blue")
+        text = f"{mechanism.surface_extent:.3g} {units[0]}"
+        axes.text(float(np.mean(mechanism.surface_span)), level, text, ha="center", va="bottom", color="tab:blue")
+
+
+def mechanism_figure(
+    mechanism: Mechanism, kind: str, title: str, units: tuple[str, str], path: FilePath | None
+) -> Figure:
+    width, height = np.ptp(window_around(mechanism.bounds, mechanism.grid, mechanism.mirrored), axis=0)
+    figure = new_figure(path, (8.5, min(8, 1.2 + 6.6 * height / width)))
+    axes = figure.subplots()
+    draw_mechanism(axes, mechanism, kind, units)
+    axes.set_title(title)
+    return finish(figure, path)
+
+
+def convergence_figure(
+    history: dict[str, Floats], grids: Floats, value: float, error: float, label: str, path: FilePath | None
+) -> Figure:
+    """`grids` has rows of zone size, value and scatter."""
+    figure = new_figure(path, (10, 4))
+    by_step, by_size = figure.subplots(1, 2, sharey=True, width_ratios=(2, 1))
+    starts = np.flatnonzero(np.diff(history["zones"], prepend=0))
+    for index, (start, end) in enumerate(zip(starts, [*starts[1:], None], strict=True)):
+        nested = index >= len(starts) - len(grids)
+        name = f"{history['zones'][start]:,.0f} zones" if nested else None if index else "finding the mechanism"
+        colour = None if nested else "0.7"
+        by_step.plot(history["step"][start:end], history["value"][start:end], ".-", color=colour, label=name)
+    sizes, values, scatter = grids.T
+    by_size.errorbar(sizes, values, scatter, fmt="o-", label="grids")
+    by_size.errorbar([0], [value], [error], fmt="s", color="black", capsize=4, label="answer and error")
+    reach = 2.5 * max(np.abs(values - value).max(), error, 1e-6 * abs(value))
+    by_step.set(xlabel="step", ylabel=label, ylim=(value - reach, value + reach))
+    by_size.set(xlabel="relative zone size")
+    for axes in (by_step, by_size):
+        axes.axhspan(value - error, value + error, color="0.9", zorder=0)
+        axes.legend()
+    return finish(figure, path)

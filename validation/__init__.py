@@ -1,0 +1,1 @@
+"""Comparisons of fdsim with published results. Run them with `python -m validation`."""
