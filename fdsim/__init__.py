@@ -4,7 +4,9 @@ The names here are the public ones. Modules below this level are private, and ma
 """
 
 from fdsim._version import __version__
-from fdsim.analyses.limits import blowout_pressure, collapse_pressure, factor_of_safety
+from fdsim.analyses.factors import stability_factors
+from fdsim.analyses.limits import blowout_pressure, collapse_pressure, factor_of_safety, gravity_factor
+from fdsim.analyses.relaxation import relax
 from fdsim.engine.model import Model
 from fdsim.errors import InputError, NotConverged
 from fdsim.grid.grid import Grid
@@ -33,5 +35,8 @@ __all__ = [
     "blowout_pressure",
     "collapse_pressure",
     "factor_of_safety",
+    "gravity_factor",
     "load",
+    "relax",
+    "stability_factors",
 ]

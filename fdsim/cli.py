@@ -12,6 +12,7 @@ from fdsim._version import __version__
 from fdsim.errors import InputError, NotConverged
 from fdsim.io.case import read_case
 from fdsim.io.files import require_folder
+from fdsim.io.loading import load
 
 BAD_INPUT, UNDECIDED, INTERRUPTED = 2, 3, 130
 
@@ -22,27 +23,53 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="command")
     run = commands.add_parser("run", help="run the analysis of a case file")
     run.add_argument("case", help="a TOML case file")
-    run.add_argument("--json", action="store_true", help="print the answer as one JSON object")
-    run.add_argument("--plot", metavar="FILE", help="write a picture, such as mechanism.png")
     run.add_argument("--save", metavar="FILE", help="write the result as HDF5")
     run.set_defaults(action=_run)
+    show = commands.add_parser("show", help="summarise and plot a saved file")
+    show.add_argument("file", help="an HDF5 file that fdsim saved")
+    show.set_defaults(action=_show)
+    for command in (run, show):
+        command.add_argument("--json", action="store_true", help="print the answer as one JSON object")
+        command.add_argument("--plot", metavar="FILE", help="write a picture, such as mechanism.png")
+        command.add_argument("--kind", help="what the picture shows, such as shear-rate, plastic or stress")
+        command.add_argument("--vtu", metavar="FILE", help="write the fields for ParaView")
     return parser
 
 
 def _run(arguments: argparse.Namespace) -> None:
     case = read_case(arguments.case)
-    for path in filter(None, (arguments.plot, arguments.save)):
+    for path in filter(None, (arguments.plot, arguments.save, arguments.vtu)):
         require_folder(path)
     try:
         result = case.analysis(case.problem, **case.options)
     except InputError as error:
         raise InputError(f"{arguments.case}: {error}") from None
-    print(json.dumps(_finite(result._summary())) if arguments.json else result, flush=True)
+    _print(result, arguments.json)
     if arguments.save:
         result.save(arguments.save)
-    if arguments.plot:
-        result.plot(arguments.plot)
-        print(f"Wrote {arguments.plot}", file=sys.stderr)
+    _write_views(result, arguments)
+
+
+def _show(arguments: argparse.Namespace) -> None:
+    found = load(arguments.file)
+    _print(found, arguments.json)
+    _write_views(found, arguments)
+
+
+def _print(result: Any, as_json: bool) -> None:
+    if as_json:
+        result = json.dumps(_finite(result._summary() if hasattr(result, "_summary") else {"summary": str(result)}))
+    print(result, flush=True)
+
+
+def _write_views(result: Any, arguments: argparse.Namespace) -> None:
+    kind = {"kind": arguments.kind} if arguments.kind else {}
+    for path, method, options in ((arguments.plot, "plot", kind), (arguments.vtu, "export", {})):
+        if path:
+            if not hasattr(result, method):
+                raise InputError(f"cannot write {path}: there is nothing to {method} in this kind of result")
+            getattr(result, method)(path, **options)
+            print(f"Wrote {path}", file=sys.stderr)
 
 
 def _finite(value: Any) -> Any:

@@ -9,6 +9,10 @@ class InputError(ValueError):
     """The input has no answer. The message names the value and the cause."""
 
 
+class CannotStand(InputError):
+    """No value of the unknown holds the ground."""
+
+
 class NotConverged(RuntimeError):
     """A run ended undecided. `history` maps names to the series recorded up to then."""
 

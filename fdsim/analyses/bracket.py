@@ -43,6 +43,8 @@ class Bracket:
             rig.state.velocity[:] = rig.state.straining[:] = 0
         rig.set_unknown(self._unknown(rig, self.trial))
         flow = rig.run_window()
+        if rig.stepper.damping.viscosity:
+            rig.restart_from(flow)
         self.readings.append(self._unknown(rig, self.trial))
         self.speeds.append(float(np.sqrt(rig.stepper.mass @ (flow.velocity**2).sum(axis=1))))
         if self._at_rest(rig, flow):

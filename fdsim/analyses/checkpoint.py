@@ -1,18 +1,18 @@
 """Keeping an analysis on disk as it runs, and picking it up again."""
 
 import time
-from dataclasses import dataclass, fields
-from pathlib import Path
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
 
 from fdsim._records import first_difference, stored, to_record
-from fdsim.analyses.question import Question
-from fdsim.analyses.run import Run
-from fdsim.errors import InputError
+from fdsim.errors import InputError, NotConverged
 from fdsim.io.files import FilePath, require_folder
+from fdsim.io.loading import load
 from fdsim.io.saving import Saveable
-from fdsim.results.limit import LimitResult
 
 _SECONDS_BETWEEN_SAVES = 5.0
+
+Result = TypeVar("Result", bound=Saveable)
 
 
 @stored("unfinished-analysis")
@@ -20,57 +20,66 @@ _SECONDS_BETWEEN_SAVES = 5.0
 class UnfinishedAnalysis(Saveable):
     """A checkpoint. It has no value yet: repeat the call, with the same checkpoint, to go on."""
 
-    run: Run
+    question: Any
+    parts: list[Any]  # that are finished
+    run: Any  # the part under way, or None
 
     def __repr__(self) -> str:
-        run = self.run
-        return (
-            f"Unfinished {run.question.analysis.replace('-', ' ')}: {run.steps:,} steps taken, "
-            f"{len(run.grids)} of {run.grids_wanted} grids done. Repeat the run with this checkpoint to go on."
-        )
+        where = f" ({self.run.status()[0]})" if self.run else ""
+        return f"Unfinished {self.question.analysis.replace('-', ' ')}{where}. Repeat the run to go on."
 
 
 class Checkpoint:
-    """Holds the last whole window of a run, so that an interrupt in the middle of the next loses nothing else."""
+    """Holds the last whole piece of work, and saves it if the `with` block is interrupted or undecided."""
 
-    def __init__(self, path: FilePath | None) -> None:
-        self._path: Path | None = None if path is None else require_folder(path)
-        self._latest: Run | None = None
+    def __init__(self, path: FilePath | None, question: Any) -> None:
+        self._path = None if path is None else require_folder(path)
+        self._question = question
         self._saved_at = -float("inf")
+        self.parts: list[Any] = []
+        self.run: Any = None
+        self.result: Any = None
+        if self._path is not None and self._path.exists() and self._path.stat().st_size:
+            self._take_up(load(self._path))
 
-    def earlier_work(self, question: Question) -> Run | LimitResult | None:
-        if self._path is None or not self._path.exists() or not self._path.stat().st_size:
-            return None
-        from fdsim.io.loading import load
-
-        found = load(self._path)
-        if isinstance(found, UnfinishedAnalysis):
-            asked = found.run.question
-        elif isinstance(found, LimitResult):
-            asked = Question(*(getattr(found, field.name) for field in fields(Question)))
-        else:
+    def _take_up(self, found: Any) -> None:
+        if not hasattr(found, "question"):
             raise InputError(f"{self._path} holds {found!r}, not this analysis. Choose another checkpoint path")
-        difference = first_difference(to_record(asked), to_record(question))
+        difference = first_difference(to_record(found.question), to_record(self._question), "question")
         if difference:
             raise InputError(
                 f"the checkpoint {self._path} is for a different problem or analysis: {difference}. "
                 "Choose another path, or delete the file"
             )
-        return found if isinstance(found, LimitResult) else found.run
+        if isinstance(found, UnfinishedAnalysis):
+            self.parts, self.run = found.parts, found.run
+        else:
+            self.result = found
 
-    def keep(self, run: Run) -> None:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, KeyboardInterrupt | NotConverged):
+            self._save()
+
+    def keep(self, run: Any, now: bool = False) -> None:
         if self._path is not None:
-            new_grid = self._latest is not None and len(run.grids) > len(self._latest.grids)
-            self._latest = run.snapshot()
-            if new_grid or time.monotonic() - self._saved_at > _SECONDS_BETWEEN_SAVES:
-                self.flush()
+            self.run = run.snapshot()
+            if now or time.monotonic() - self._saved_at > _SECONDS_BETWEEN_SAVES:
+                self._save()
 
-    def flush(self) -> None:
-        if self._path is not None and self._latest is not None:
-            UnfinishedAnalysis(self._latest).save(self._path)
-            self._saved_at = time.monotonic()
+    def add_part(self, part: Any) -> None:
+        # In this order, an interrupt in between costs time but cannot pair a part with the wrong run.
+        self.run = None
+        self.parts.append(part)
 
-    def finish(self, result: LimitResult) -> LimitResult:
+    def finish(self, result: Result) -> Result:
         if self._path is not None:
             result.save(self._path)
         return result
+
+    def _save(self) -> None:
+        if self._path is not None:
+            UnfinishedAnalysis(self._question, self.parts, self.run).save(self._path)
+            self._saved_at = time.monotonic()

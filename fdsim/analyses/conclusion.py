@@ -3,14 +3,14 @@
 import numpy as np
 
 from fdsim.analyses.extrapolation import extrapolate, without_extrapolation
-from fdsim.analyses.question import BLOWOUT, COLLAPSE
 from fdsim.analyses.rig import Flow, Rig
 from fdsim.analyses.run import Run
 from fdsim.engine import fields
-from fdsim.errors import NotConverged
+from fdsim.errors import CannotStand, NotConverged
 from fdsim.problems.base import Problem
 from fdsim.results.limit import LimitResult
 from fdsim.results.mechanism import Mechanism
+from fdsim.results.question import COLLAPSE, GRAVITY
 
 _NON_ASSOCIATED = (
     "dilation is below friction, so the limit is not unique: it swings as the ground flows, and moves toward "
@@ -34,6 +34,10 @@ def conclude(run: Run, flow: Flow) -> LimitResult:
     warnings = [warning] if warning else []
     if run.question.reduces_strength and abs(value - 1) < error:
         warnings.append("the factor of safety is 1 within its error, so it is undecided whether the ground stands")
+    if run.question.analysis == GRAVITY and value <= 0:
+        raise CannotStand("the ground cannot stand under its surcharge and support, even without weight")
+    if rig.driven:
+        warnings.append("displacement control moves the whole wall alike: a fluid support fails sooner than this")
     return LimitResult(
         **vars(run.question),
         value=value,
@@ -48,9 +52,9 @@ def conclude(run: Run, flow: Flow) -> LimitResult:
 
 
 def _mode(rig: Rig, flow: Flow) -> str:
-    if rig.question.analysis in (COLLAPSE, BLOWOUT):
+    if rig.question.varies_pressure:
         return "collapse" if rig.question.analysis == COLLAPSE else "blowout"
-    if not rig.unit_load.any():
+    if not rig.unit_support.any():
         return "collapse"
     engagement = rig.load_engagement(flow.velocity)
     return "local" if abs(engagement) < 0.05 else "blowout" if engagement > 0 else "collapse"

@@ -3,12 +3,12 @@
 import numpy as np
 
 from fdsim._checks import choice
-from fdsim.analyses.question import Question
 from fdsim.engine import boundary
 from fdsim.engine.model import Model
 from fdsim.engine.setup import Setup
 from fdsim.errors import InputError, NotConverged
 from fdsim.problems.base import Problem
+from fdsim.results.question import GRAVITY, Question
 
 
 def _setup(question: Question) -> Setup:
@@ -24,14 +24,18 @@ def require_answerable(question: Question) -> None:
         raise InputError("elastic ground never fails: a limit analysis needs Tresca or MohrCoulomb ground")
     if not (cohesion.any() or friction.any()):
         raise InputError("the ground cannot stand: it has no strength, since its cohesion (su) and friction are 0")
-    if not question.reduces_strength:
+    if question.analysis == GRAVITY and not setup.in_ground("unit_weight").any():
+        raise InputError("the ground's unit weight is 0, so no gravity factor makes it fail")
+    if question.varies_pressure:
         choice("loaded group", question.load, setup.pressures)
         others = [pressure for name, pressure in setup.pressures.items() if name != question.load]
         if not (cohesion.any() or any(others) or _weighs(setup)):
             raise InputError("the ground has no cohesion, weight or surcharge, so it can bear no pressure but 0")
     if isinstance(question.problem, Problem):
-        question.problem._require_standing(question.reduces_strength)
+        question.problem._require_standing(not question.varies_pressure)
         return
+    if question.problem._large_strain:
+        raise InputError("a limit analysis keeps the first geometry: build the model without large_strain")
     if not question.problem._state.is_finite():
         raise NotConverged("the model's stresses or velocities hold a NaN or an infinity")
     for restraint in setup.restraints:

@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from fdsim._types import Floats
-from fdsim.analyses.question import Question
 from fdsim.engine import boundary, fields
 from fdsim.engine.motion import Controls
-from fdsim.engine.setup import Setup
+from fdsim.engine.setup import Restraint, Setup
 from fdsim.engine.state import State
 from fdsim.engine.stepper import Stepper
+from fdsim.results.question import Question
 
 POISSON = 0.25  # a limit load does not depend on it
 _SAMPLES = 8
@@ -29,20 +29,19 @@ class Flow:
     strain_rates: Floats  # by simplex
     shear_power: Floats  # by zone
     elastic_power: float  # the part of the shear power that went into changing the stresses
+    excess_power: float  # what the loads give beyond what the ground absorbs
 
     @property
     def power(self) -> float:
         return float(self.shear_power.sum())
 
-    @property
-    def excess_power(self) -> float:
-        """What the loads give beyond what the ground absorbs."""
-        return float((self.force * self.velocity).sum())
-
 
 class Rig:
     def __init__(self, question: Question, setup: Setup, state: State, damping: Controls) -> None:
         self.question, self.setup, self.state = question, setup, state
+        self.driven = question.method == "displacement"
+        if self.driven and not any(each.velocity for each in setup.restraints):
+            setup.restraints.append(Restraint(question.load, None, -question.sense))
         self.stepper = Stepper(setup, state, damping)
         grid = setup.grid
         self.gauge = fields.StrainGauge(grid)
@@ -52,10 +51,10 @@ class Rig:
         self.associated = bool((setup.in_ground("dilation") == setup.in_ground("friction")).all())
         self.lengthen(1)
         self.steps = 0
-        self.unit_load = np.zeros(grid.nodes.shape)
+        self.unit_support = np.zeros(grid.nodes.shape)
         if question.load in setup.pressures:
-            sides = grid._side_nodes(boundary.loaded_sides(setup, question.load))
-            self.unit_load = self.stepper.freed(boundary.unit_pressure(sides, grid.nodes))
+            self.unit_support = boundary.unit_pressure(self.stepper.loaded[question.load], grid.nodes)
+        self.unit_load = self.unit_support if question.varies_pressure else self.stepper.weight
         self.factor = 1.0
         rows = np.repeat(np.arange(state.zones), grid.zones.shape[1])
         self._touching = sparse.csr_array((self.ground[rows] * 1.0, (rows, grid.zones.ravel())))
@@ -66,20 +65,22 @@ class Rig:
         self.window: int = times * _SAMPLES * max(20, round(_WINDOW * across / _SAMPLES))
 
     def set_unknown(self, value: float) -> None:
-        """Set the strength factor or the pressure."""
+        """Set the strength factor, the pressure or the gravity factor."""
         if self.question.reduces_strength:
             self.factor = value
             self.stepper.reduce_strength(value)
-        else:
+        elif self.question.varies_pressure:
             self.setup.pressures[self.question.load] = value
-            self.stepper.apply_loads(self.setup.grid.nodes)
+        else:
+            self.setup.gravity = value
+        self.stepper.apply_loads()
 
     def run_window(self, servo_load: Floats | None = None) -> Flow:
         """Step on. A `servo_load` acts with whatever multiple keeps its present rate of work."""
         stepper, state = self.stepper, self.state
         controls = stepper.damping
         if servo_load is not None:
-            stepper.servo_load[:] = servo_load
+            stepper.servo_load[:] = servo_load = stepper.freed(servo_load)
             flow, compliance = (servo_load * state.velocity).sum(), (servo_load**2 * stepper.mobility).sum()
             controls = controls._replace(servo_flow=float(flow), servo_inertia=float(1 / compliance))
         start, mean = state.zone_stresses(stepper.volumes), state.copy()
@@ -99,16 +100,23 @@ class Rig:
         change = fields.shear_intensity(state.zone_stresses(stepper.volumes) - start)
         modulus = self.setup.properties["young"] / (1 + POISSON) / 2
         elastic = self.volumes @ (shear.mean(axis=1) * change / modulus) / self.window
-        force = stepper.freed(stepper.zone_forces(mean) + stepper.load)
+        force = stepper.zone_forces(mean) + stepper.load
+        excess = float((force * mean.velocity).sum())
         return Flow(
             mean.velocity,
             mean.blocks,
             mean.zone_stresses(stepper.volumes),
-            force,
+            stepper.freed(force),
             rates,
             power,
             float(elastic),
+            excess,
         )
+
+    def restart_from(self, flow: Flow) -> None:
+        """Going on from a window's averages removes the long waves, which viscous damping hardly touches."""
+        self.state.blocks[:] = flow.blocks
+        self.state.velocity[:] = self.state.straining[:] = flow.velocity
 
     def strength(self, stress: Floats) -> Floats:
         """The shear strength of each zone. That of very strong ground is capped, since it is never reached."""
@@ -118,7 +126,7 @@ class Rig:
 
     def reference_power(self, flow: Flow) -> float:
         """What other powers are small against. Ground that tears at the apex of its cone has no shear power."""
-        if self.question.reduces_strength:
+        if not self.question.varies_pressure:
             return flow.power
         discharge = abs((self.unit_load * flow.velocity).sum())
         return flow.power + 0.05 * float(np.median(np.abs(flow.stress[self.ground]).max(axis=1)) * discharge)
@@ -130,5 +138,5 @@ class Rig:
 
     def load_engagement(self, velocity: Floats) -> float:
         """From -1 to 1: how far the loaded boundary moves along its pressure, rather than turning or sliding."""
-        gross = np.linalg.norm(self.unit_load, axis=1) @ np.linalg.norm(velocity, axis=1)
-        return float((self.unit_load * velocity).sum() / gross) if gross else 0.0
+        gross = np.linalg.norm(self.unit_support, axis=1) @ np.linalg.norm(velocity, axis=1)
+        return float((self.unit_support * velocity).sum() / gross) if gross else 0.0

@@ -8,7 +8,6 @@ import numpy as np
 from fdsim._records import stored
 from fdsim._types import Floats
 from fdsim.analyses.bracket import Bracket
-from fdsim.analyses.question import Question
 from fdsim.analyses.rig import POISSON, Flow, Rig
 from fdsim.analyses.servo import Servo
 from fdsim.analyses.stiffness import tuned_young
@@ -22,6 +21,7 @@ from fdsim.errors import NotConverged
 from fdsim.grid.refine import Transfer, refine
 from fdsim.problems.base import BASE, SIDE, Problem
 from fdsim.results.limit import GridValue
+from fdsim.results.question import Question
 
 _ADAPTATIONS = 3
 _LARGEST_ROOM = 16
@@ -71,7 +71,8 @@ class Run:
     @property
     def rig(self) -> Rig:
         if self._rig is None:
-            damping = VISCOUS_DAMPING if isinstance(self.search, Servo) else LOCAL_DAMPING
+            # Local damping is chaotic: in the search for a mechanism, it would let rounding change the grids.
+            damping = VISCOUS_DAMPING if isinstance(self.search, Servo) or self.scouts_left else LOCAL_DAMPING
             self._rig = Rig(self.question, self.setup, self.state, damping)
         return self._rig
 
@@ -148,7 +149,7 @@ class Run:
         question, last = self.question, self.search
         if self.scouts_left:
             return Servo(last.value, _SCOUTING_TOLERANCE)
-        if question.method == "servo":
+        if question.method != "bracket":
             # The coarsest grid is cheap, and the better it settles the sooner the others do.
             return Servo(last.value, question.effort.tolerance * (1 if self.grids else 0.5))
         self.rig.set_unknown(last.value)

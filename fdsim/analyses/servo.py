@@ -9,7 +9,7 @@ from fdsim._types import Floats
 from fdsim.analyses.rig import Flow, Rig
 from fdsim.analyses.stiffness import tuned_young
 from fdsim.engine import fields
-from fdsim.errors import InputError
+from fdsim.errors import CannotStand
 
 # Windows alternate between two rates, so that a plateau is always confirmed at a second one.
 _PACES = (3.0, 1.5)
@@ -39,16 +39,16 @@ class Servo:
         question, state = rig.question, rig.state
         # A search that is slow to settle has some slow wave, which only a longer window averages out.
         rig.lengthen(min(6, 1 + max(0, len(self.readings) - self.cold * _WARM_UP) // 6) if rig.associated else 1)
-        rig.set_unknown(self.readings[-1] if self.readings else self.value)
+        unknown = self.readings[-1] if self.readings else self.value
+        rig.set_unknown(unknown)
         if not state.velocity.any():
-            state.velocity[:] = question.sense * np.sign(rig.unit_load)
-        # The stiffness sets the rate, so the velocities can stay near 1.
-        state.velocity /= np.abs(state.velocity).max()
+            state.velocity[:] = rig.stepper.freed(_first_push(rig))
+        if not rig.driven:  # the stiffness sets the rate, so the velocities can stay near 1
+            state.velocity /= np.abs(state.velocity).max()
         state.straining[:] = state.velocity
         rig.stepper.change_young(self._young(rig))
-        flow, reading = self._read_factor(rig) if question.reduces_strength else self._read_pressure(rig)
-        # Going on from the averages removes the long waves, which viscous damping hardly touches.
-        state.blocks[:], state.velocity[:] = flow.blocks, flow.velocity
+        flow, reading = (self._read_factor if question.reduces_strength else self._read_load)(rig, unknown)
+        rig.restart_from(flow)
         self.readings.append(reading)
         self._judge(rig, flow)
         return flow
@@ -58,22 +58,22 @@ class Servo:
         pace, quiet = (_PACES[windows % 2], _QUIET) if rig.associated else _NON_ASSOCIATED
         return pace * tuned_young(rig, quiet ** min(1, windows / _WARM_UP) if self.cold else quiet)
 
-    def _read_pressure(self, rig: Rig) -> tuple[Flow, float]:
-        """The pressure that balances the power of the flow. Waves spoil it only in second order."""
-        flow = rig.run_window(rig.unit_load)
-        if len(self.readings) > 2 and abs(rig.load_engagement(flow.velocity)) < 0.01 and flow.excess_power > 0:
-            raise InputError(
+    def _read_load(self, rig: Rig, applied: float) -> tuple[Flow, float]:
+        """The load that balances the power of the flow. Waves spoil it only in second order."""
+        flow = rig.run_window(None if rig.driven else rig.unit_load)
+        unresisted = abs(rig.load_engagement(flow.velocity)) < 0.01 and flow.excess_power > 0
+        if unresisted and len(self.readings) > 2 and rig.question.varies_pressure:
+            raise CannotStand(
                 "the ground cannot stand under any uniform pressure: it is too weak for its own weight, and "
                 "fails in a way that the support does not resist. The factor of safety shows by how much"
             )
         discharge = (rig.unit_load * flow.velocity).sum()
         self.scale = 0.5 * rig.reference_power(flow) / abs(discharge)
-        return flow, float(rig.setup.pressures[rig.question.load] - flow.excess_power / discharge)
+        return flow, float(applied - flow.excess_power / discharge)
 
-    def _read_factor(self, rig: Rig) -> tuple[Flow, float]:
+    def _read_factor(self, rig: Rig, factor: float) -> tuple[Flow, float]:
         """Push along the present mechanism, then take Newton's step to the factor that needs no push."""
-        factor = self.readings[-1] if self.readings else self.value
-        flow = rig.run_window(rig.stepper.freed(rig.stepper.mass[:, None] * rig.state.velocity))
+        flow = rig.run_window(rig.stepper.mass[:, None] * rig.state.velocity)
         # Raising ln F by 1 takes away the shear power, times the squared cosine of the friction angle.
         sensitivity = flow.shear_power @ (1 / (1 + fields.tan_friction(rig.setup, factor) ** 2))
         self.scale = factor
@@ -98,3 +98,12 @@ class Servo:
             and flow.elastic_power <= _LARGEST_ELASTIC_SHARE * power
             and np.abs(flow.force * flow.velocity).sum() <= _LARGEST_INERTIAL_SHARE * power
         )
+
+
+def _first_push(rig: Rig) -> Floats:
+    if rig.question.varies_pressure:
+        return rig.question.sense * np.sign(rig.unit_load)
+    # Under growing weight the ground sinks, and any supported wall gives way.
+    push = -np.sign(rig.unit_support)
+    push[:, -1] -= 0.01 + push[:, -1].clip(0)
+    return push

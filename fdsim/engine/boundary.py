@@ -103,4 +103,5 @@ def _held_directions(setup: Setup, restraint: Restraint) -> tuple[Ints, Floats]:
     smooth = (distinct.sum(axis=1) == 1) & (lengths > 0)
     axes[smooth, :, -1] = normals[smooth] / lengths[smooth, None]
     node, axis = np.nonzero(distinct)
-    return nodes[node], axes[node, :, axis]
+    outward = np.where((axes[node, :, axis] * normals[node]).sum(axis=1, keepdims=True) < 0, -1, 1)
+    return nodes[node], outward * axes[node, :, axis]

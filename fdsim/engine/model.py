@@ -1,35 +1,46 @@
 """A model that users step by hand."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fdsim._checks import choice, count, number
 from fdsim._records import stored
 from fdsim._types import Floats
-from fdsim.engine import quad_kernel
+from fdsim.engine import fields, quad_kernel
 from fdsim.engine.builder import ModelBuilder
 from fdsim.engine.histories import QUANTITIES, History
+from fdsim.engine.moving_stepper import MovingStepper
 from fdsim.engine.setup import Setup
 from fdsim.engine.state import State
 from fdsim.engine.stepper import LOCAL_DAMPING, Stepper
 from fdsim.errors import InputError, NotConverged
 from fdsim.grid import geometry
 from fdsim.grid.grid import Grid
-from fdsim.io.saving import Saveable
+from fdsim.grid.validity import place
+from fdsim.io.files import FilePath
+from fdsim.io.saving import Exportable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_RESIZING = 50  # steps between updates of the masses in large strain
 
 
 @stored("model")
-class Model(ModelBuilder, Saveable):
+class Model(ModelBuilder, Exportable):
     """Materials, restraints, loads and stresses on a grid, stepped with local damping.
 
-    Histories are sampled every `history_interval` steps.
+    With `large_strain`, the nodes move with the ground. Histories are sampled every `history_interval` steps.
     """
 
-    def __init__(self, grid: Grid, *, history_interval: int = 50) -> None:
+    def __init__(self, grid: Grid, *, large_strain: bool = False, history_interval: int = 50) -> None:
         super().__init__(grid)
         self._interval = count("history_interval", history_interval)
+        self._large_strain = bool(large_strain)
+        self._datum = np.zeros(grid.nodes.shape)  # the displacement that counts as none
+        self._sized_at = np.zeros(grid.nodes.shape)  # the displacement at which the masses were last sized
         self._steps = 0
         self._stress_scale = 0.0
         self._histories = {"step": History("step"), "force_ratio": History("force_ratio")}
@@ -42,7 +53,17 @@ class Model(ModelBuilder, Saveable):
     @property
     def displacement(self) -> Floats:
         """A row for each node."""
-        return self._state.displacement.copy()
+        return self._state.displacement - self._datum
+
+    @property
+    def positions(self) -> Floats:
+        """Where the nodes are now. They move only in large strain."""
+        return self.grid.nodes + self._large_strain * self._state.displacement
+
+    @property
+    def utilisation(self) -> Floats:
+        """Each zone's shear stress over its strength. It is 1 at yield."""
+        return fields.utilisation(self._setup, self._state.simplex_stresses())
 
     @property
     def velocity(self) -> Floats:
@@ -52,7 +73,7 @@ class Model(ModelBuilder, Saveable):
     @property
     def stress(self) -> Floats:
         """A row (xx, yy, zz, xy) for each zone, with tension positive. Excavated zones have 0."""
-        volumes = geometry.simplex_volumes(self.grid.nodes[self.grid.zones], self.grid._shape)
+        volumes = geometry.simplex_volumes(self._setup.corners(self.positions - self.grid.nodes), self.grid._shape)
         return np.where(self._setup.excavated[:, None], 0.0, self._state.zone_stresses(volumes))
 
     @property
@@ -82,29 +103,32 @@ class Model(ModelBuilder, Saveable):
         """Sample the displacement, velocity or stress nearest to a point, or the reaction on a group."""
         if not isinstance(name, str) or name in self._histories:
             raise InputError(f"a history needs a new name, not {name!r}")
-        place: int | str
+        target: int | str
         if choice("quantity", quantity, QUANTITIES) == "reaction":
-            place = choice("group", where, self.grid.groups)
+            target = choice("group", where, self.grid.groups)
         else:
             points = self.grid.centres if quantity == "stress" else self.grid.nodes
-            place = int(np.linalg.norm(points - self._point("where", where), axis=1).argmin())
+            target = int(np.linalg.norm(points - self._point("where", where), axis=1).argmin())
         blank = np.full(len(self.grid._shape.components if quantity == "stress" else self._axes), np.nan)
-        self._histories[name] = History(quantity, place, [blank] * len(self._histories["step"].samples))
+        self._histories[name] = History(quantity, target, [blank] * len(self._histories["step"].samples))
 
     def reset_displacement(self) -> None:
         """Count displacements from here, as after the ground has settled under its own weight."""
-        self._state.displacement[:] = 0
+        self._datum = self._state.displacement.copy()
 
     def step(self, n: int = 1) -> None:
         """Take `n` steps."""
         end = self._steps + count("n", n, least=0)
         stepper = self._ready()
+        self._require_finite()
         while self._steps < end:
             batch = min(end - self._steps, self._interval - self._steps % self._interval)
-            stepper.run(batch)
-            self._steps += batch
-            if not self._state.is_finite():
-                raise NotConverged(f"the state holds a NaN or an infinity at step {self._steps}", self.history)
+            if isinstance(stepper, MovingStepper):
+                self._move(stepper, batch)
+            else:
+                stepper.run(batch)
+                self._steps += batch
+            self._require_finite()
             if self._steps % self._interval == 0:
                 self._sample()
 
@@ -115,7 +139,7 @@ class Model(ModelBuilder, Saveable):
         # A vibration passes through balance too, but not at two samples running.
         balanced = False
         while self._steps < end:
-            self.step(min(end - self._steps, 50))
+            self.step(min(end - self._steps, 100))
             was_balanced, balanced = balanced, self.force_ratio < ratio
             if balanced and was_balanced:
                 return self._steps - start
@@ -124,6 +148,15 @@ class Model(ModelBuilder, Saveable):
             f"{ratio:g}. The ground may be failing, or it may need more steps",
             self.history,
         )
+
+    def plot(
+        self, path: FilePath | None = None, kind: str = "displacement", units: tuple[str, str] = ("m", "kPa")
+    ) -> "Figure":
+        """Draw the "displacement", "plastic" state, "stress" or "convergence", and write it to any `path`."""
+        from fdsim.io.model_plots import model_figure
+
+        grid, by_node, by_zone = self._fields()
+        return model_figure(grid, by_node | by_zone, self.history, kind, units, path)
 
     def __repr__(self) -> str:
         return f"<Model of {len(self.grid.zones)} zones at step {self._steps}>"
@@ -134,8 +167,31 @@ class Model(ModelBuilder, Saveable):
 
     def _ready(self) -> Stepper:
         if self._stepper is None:
-            self._stepper = Stepper(self._setup, self._state, LOCAL_DAMPING)
+            parts = self._setup, self._state, LOCAL_DAMPING
+            self._stepper = MovingStepper(*parts, self._sized_at) if self._large_strain else Stepper(*parts)
         return self._stepper
+
+    def _require_finite(self) -> None:
+        if not self._state.is_finite():
+            raise NotConverged(f"the state holds a NaN or an infinity at step {self._steps}", self.history)
+
+    def _move(self, stepper: MovingStepper, most: int) -> None:
+        taken, zone = stepper.run_until_inverted(min(most, _RESIZING - self._steps % _RESIZING))
+        self._steps += taken
+        if zone >= 0:
+            raise NotConverged(
+                f"zone {zone}, near {place(self.positions[self.grid.zones[zone]].mean(axis=0))}, is about to turn "
+                f"inside out. The model keeps its last good state, at step {self._steps}",
+                self.history,
+            )
+        if self._steps % _RESIZING == 0:
+            self._sized_at = self._state.displacement.copy()
+            stepper.resize_masses(self._sized_at)
+
+    def _fields(self) -> tuple[Grid, dict[str, Floats], dict[str, Floats]]:
+        by_zone = {name: getattr(self, name) for name in ("stress", "plastic_strain", "utilisation")}
+        by_node = {"displacement": self.displacement, "velocity": self.velocity}
+        return self.grid, by_node, by_zone | {"excavated": self._setup.excavated}
 
     def _sample(self) -> None:
         # A model that unloads to nothing is still judged against the stresses that it once had.
@@ -157,6 +213,9 @@ class Model(ModelBuilder, Saveable):
             "state": self._state,
             "stress": self.stress,  # for readers without fdsim
             "steps": self._steps,
+            "large_strain": self._large_strain,
+            "datum": self._datum,
+            "sized_at": self._sized_at,
             "stress_scale": self._stress_scale,
             "history_interval": self._interval,
             "histories": self._histories,
@@ -164,7 +223,8 @@ class Model(ModelBuilder, Saveable):
 
     @classmethod
     def _from_stored(cls, setup: Setup, state: State, **rest: Any) -> "Model":
-        model = cls(setup.grid, history_interval=rest["history_interval"])
+        model = cls(setup.grid, large_strain=rest["large_strain"], history_interval=rest["history_interval"])
         model._setup, model._state, model._histories = setup, state, rest["histories"]
         model._steps, model._stress_scale = rest["steps"], rest["stress_scale"]
+        model._datum, model._sized_at = rest["datum"], rest["sized_at"]
         return model

@@ -23,7 +23,7 @@ from fdsim.engine.blocks import (
     stored_surface,
 )
 from fdsim.engine.motion import Controls, Nodes, move_nodes
-from fdsim.materials.stress_return import TINY, larger, pick, return_to_yield, smaller
+from fdsim.materials.stress_return import TINY, larger, pick, return_to_yield, shear_removed, smaller
 
 # The rows of a block of geometry: the diagonal and two arms that start at corner 0, then 1 / (2 area) by triangle.
 ARM_1, ARM_2, ARM_3, RECIPROCAL_AREA = 0, 2, 4, 6
@@ -141,7 +141,7 @@ def return_triangle(material: Floats, work: Floats, triangle: int, lane: int) ->
     work[at(own + CENTRE, lane)] = 0.5 * (new_high + new_low)
     work[at(own + ZZ, lane)] = pick(zz > high, top, pick(zz < low, bottom, between))
     work[at(own + RADIUS, lane)] = 0.5 * (new_high - new_low) / (radius + TINY)
-    work[at(own + REMOVED, lane)] = 0.5 * ((major - top) + (bottom - minor))
+    work[at(own + REMOVED, lane)] = shear_removed(major, minor, top, bottom)
 
 
 @inlined

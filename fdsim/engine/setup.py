@@ -63,6 +63,11 @@ class Setup:
         """A property of each zone, with 0 for the excavated."""
         return np.where(self.excavated, 0.0, self.properties[name])
 
+    def corners(self, displacement: Floats) -> Floats:
+        """The displaced corners of each zone. Excavated zones stay as they were."""
+        zones = self.grid.zones
+        return self.grid.nodes[zones] + displacement[zones] * ~self.excavated[:, None, None]
+
     def moduli(self) -> tuple[Floats, Floats]:
         """The shear modulus and Lame's constant of each zone."""
         young, poisson = self.in_ground("young"), self.in_ground("poisson")

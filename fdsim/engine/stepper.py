@@ -50,14 +50,15 @@ class Stepper:
         self.sliding = np.flatnonzero((projectors != self.free[:, None] * np.eye(dimension)).any(axis=(1, 2)))
         self.projectors = projectors[self.sliding]
         for velocity in (state.velocity, state.straining):
-            _impose(velocity, self.freed(velocity) + prescribed)
+            _impose(velocity, self.freed(velocity) + prescribed, state.displacement)
 
         self.mobility, self.load, self.force, self.servo_load = (np.zeros(grid.nodes.shape) for _ in range(4))
         self._unit_stiffness: Floats | None = None
         self.size_masses(corners)
-        self._weight = boundary.unit_gravity(setup) if setup.gravity else np.zeros(grid.nodes.shape)
-        self._loaded = {name: grid._side_nodes(boundary.loaded_sides(setup, name)) for name in setup.pressures}
-        self.apply_loads(grid.nodes)
+        self.weight = boundary.unit_gravity(setup)
+        self.extra_load: Floats | float = 0.0
+        self.loaded = {name: grid._side_nodes(boundary.loaded_sides(setup, name)) for name in setup.pressures}
+        self.apply_loads()
         by_axis = (state.velocity, state.straining, state.displacement, self.force, self.load, self.mobility)
         flat = [array.reshape(-1) for array in (*by_axis, self.servo_load)]
         self.nodes = Nodes._make([*flat, self.sliding, self.projectors])
@@ -92,10 +93,15 @@ class Stepper:
         self.mass = stiffness / 4 * (1 + self.damping.local_damping + 2 * self.damping.viscosity)
         np.divide(1.0, self.mass[:, None], out=self.mobility, where=self.free)
 
-    def apply_loads(self, positions: Floats) -> None:
-        self.load[:] = self.setup.gravity * self._weight
-        for name, side_nodes in self._loaded.items():
-            self.load += self.setup.pressures[name] * boundary.unit_pressure(side_nodes, positions)
+    def apply_loads(self) -> None:
+        """Take up changes to the sizes of the setup's loads."""
+        self.load[:] = self.setup.gravity * self.weight + self.extra_load + self.pressure_forces(self.setup.grid.nodes)
+
+    def pressure_forces(self, positions: Floats) -> Floats:
+        force = np.zeros(positions.shape)
+        for name, side_nodes in self.loaded.items():
+            force += self.setup.pressures[name] * boundary.unit_pressure(side_nodes, positions)
+        return force
 
     def freed(self, vectors: Floats) -> Floats:
         """The part of each node's vector that no restraint holds."""
@@ -140,7 +146,8 @@ class Stepper:
         return np.bincount(grid.zones[ground].ravel(), by_corner[ground].ravel(), len(grid.nodes))
 
 
-def _impose(velocity: Floats, allowed: Floats) -> None:
+def _impose(velocity: Floats, allowed: Floats, displacement: Floats) -> None:
     # Rounding alone must change nothing, or a reloaded model would part from an unbroken one.
-    differs = np.abs(allowed - velocity).max(axis=1) > 1e-9 * np.abs(velocity).max(initial=0)
+    rounding = 1e-12 * max(np.abs(velocity).max(), np.abs(displacement).max())
+    differs = np.abs(allowed - velocity).max(axis=1) > rounding
     velocity[differs] = allowed[differs]

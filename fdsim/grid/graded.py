@@ -28,6 +28,13 @@ def first_grid(outline: Outline) -> Grid:
     return _split_into_quads(outline, triangulate(outline, detail_sizes(outline)))
 
 
+def even_grid(outline: Outline, zones: int) -> Grid:
+    """The first grid's grading, with every zone shrunk alike until there are about `zones`."""
+    size = detail_sizes(outline)
+    shrink = min(1.0, (len(first_grid(outline).zones) / zones) ** 0.5)
+    return _split_into_quads(outline, triangulate(outline, lambda points: shrink * size(points)))
+
+
 def adapted_grid(outline: Outline, old: Grid, demand: Floats, zones: int) -> Transfer:
     """A grid of about `zones` zones, dense where the old zones' `demand` for each unit of area is high."""
     # Rounding keeps the last digits, which depend on the user's units, from changing the grid.

@@ -1,5 +1,6 @@
 """The outline of a plane domain, as named curves."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,11 @@ class Arc:
         """The points at fractions of the length."""
         angles = np.radians(self.start + along * (self.end - self.start))
         return np.array(self.centre) + self.radius * np.column_stack([np.cos(angles), np.sin(angles)])
+
+    def thin_places(self, thickness: Callable[[float, float], float]) -> tuple[tuple[float, float, float], ...]:
+        """Details where the ground beside the arc is so thin that a long chord would fold its zones."""
+        places = [(x, y, thickness(x, y)) for x, y in self.at(np.linspace(0, 1, 73)).tolist()]
+        return tuple(place for place in places if place[2] < 0.3 * self.radius)
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,22 @@ from typing import Any
 from fdsim._checks import choice
 from fdsim._records import TYPES
 from fdsim.analyses import limits
+from fdsim.analyses.factors import stability_factors
+from fdsim.analyses.relaxation import relax
 from fdsim.errors import InputError
 from fdsim.io.files import FilePath
 from fdsim.materials.base import Material
 from fdsim.problems.base import Problem
 
 _LARGEST_FILE = 1_000_000  # bytes
-_ANALYSES: list[Callable[..., Any]] = [limits.factor_of_safety, limits.collapse_pressure, limits.blowout_pressure]
+_ANALYSES: list[Callable[..., Any]] = [
+    limits.factor_of_safety,
+    limits.collapse_pressure,
+    limits.blowout_pressure,
+    limits.gravity_factor,
+    stability_factors,
+    relax,
+]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -117,8 +126,8 @@ def _analysis(table: dict[str, Any], folder: Path) -> tuple[Callable[..., Any], 
     if "type" not in options:
         raise InputError(f"[analysis] needs a type, one of: {', '.join(analyses)}")
     function = analyses[choice("[analysis] type", options.pop("type"), analyses)]
-    own = [name for name in inspect.signature(function).parameters if name not in ("problem", "options")]
-    _require_known("analysis", options, [*own, *limits.Options.__annotations__])
+    known = list(inspect.signature(function).parameters)[1:]
+    _require_known("analysis", options, limits.Options.__annotations__ if known == ["options"] else known)
     if isinstance(options.get("checkpoint"), str):
         options["checkpoint"] = folder / Path(options["checkpoint"]).expanduser()
     return function, options

@@ -126,3 +126,10 @@ def return_to_yield(major: float, middle: float, minor: float, surface: Surface)
         pick(torn, torn_between, between),
         pick(torn, torn_bottom, bottom),
     )
+
+
+@inlined
+def shear_removed(major: float, minor: float, top: float, bottom: float) -> float:
+    """By how much a return shrank the largest Mohr circle. Rounding does not count as yield."""
+    removed = 0.5 * ((major - top) + (bottom - minor))
+    return pick(removed > 1e-13 * larger(major, -minor), removed, 0.0)

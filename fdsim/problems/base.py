@@ -1,5 +1,6 @@
 """What the analyses need of a problem, and what tunnel problems share."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
@@ -66,12 +67,26 @@ class Problem(ABC):
                 "The collapse pressure gives the support that it needs"
             )
 
+    @property
+    def _opening_in_grid(self) -> float:
+        """The size of the part of the opening that the grid holds, against which volume loss is measured."""
+        return math.pi * self.diameter**2 / 8 * len(self._axes or [0])
+
+    @property
+    def _axes(self) -> list[float] | None:
+        """The x of each tunnel's axis, where the section crosses it."""
+        return [0.0]
+
     @abstractmethod
     def _outline(self, room: float) -> Outline:
         """The domain, reaching `room` times its usual distance from the opening."""
 
     def _first_grid(self, room: float) -> Grid:
         return graded.first_grid(self._outline(room))
+
+    def _displacement_grid(self, zones: int) -> Grid:
+        """Displacements spread through all the ground, so this grid is graded more gently than a mechanism's."""
+        return graded.even_grid(self._outline(1.0), zones)
 
     def _adapted_grid(self, room: float, old: Grid, demand: Floats, zones: int) -> Transfer:
         return graded.adapted_grid(self._outline(room), old, demand, zones)

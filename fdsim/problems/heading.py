@@ -15,6 +15,14 @@ class Heading(Problem):
     `cover` is the ground over the crown. `support` pushes on the face, and `surcharge` on the surface.
     """
 
+    @property
+    def _opening_in_grid(self) -> float:
+        return self.diameter**2  # one diameter of advance
+
+    @property
+    def _axes(self) -> None:
+        return None
+
     def _outline(self, room: float) -> Outline:
         crown = -self._ratio(self.cover)
         invert = crown - 1

@@ -36,4 +36,5 @@ class Tunnel(Problem):
             (0, crown),
         )
         details = (0, crown, min(0.15, -crown / 3)), (0.5, axis, 0.15), (0, invert, 0.2), (0, 0, -crown / 2)
-        return Outline((*lines, Arc(SUPPORT, (0, axis), 0.5, 90, -90)), details, self.diameter)
+        wall = Arc(SUPPORT, (0, axis), 0.5, 90, -90)
+        return Outline((*lines, wall), details + wall.thin_places(lambda x, y: -y), self.diameter)

@@ -23,6 +23,10 @@ class TwinTunnels(Problem):
         number_field(self, "spacing", above=self.diameter, why="it runs from centre to centre, past the diameter")
         self._check_ratio("spacing", 1.02, 1000)
 
+    @property
+    def _axes(self) -> list[float]:
+        return [-self.spacing / 2, self.spacing / 2]
+
     def _outline(self, room: float) -> Outline:
         crown, centre = -self._ratio(self.cover), self._ratio(self.spacing) / 2
         axis, invert = crown - 0.5, crown - 1
@@ -34,4 +38,5 @@ class TwinTunnels(Problem):
             (centre + 0.5, axis, 0.2),
             (centre, 0, -crown / 2),
         )
-        return Outline((*lines, Arc(SUPPORT, (centre, axis), 0.5, 90, -270)), details, self.diameter)
+        wall = Arc(SUPPORT, (centre, axis), 0.5, 90, -270)
+        return Outline((*lines, wall), details + wall.thin_places(lambda x, y: min(x, -y)), self.diameter)

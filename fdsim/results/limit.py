@@ -11,10 +11,12 @@ from fdsim._records import stored
 from fdsim._types import Floats
 from fdsim.engine.model import Model
 from fdsim.errors import InputError
+from fdsim.grid.grid import Grid
 from fdsim.io.files import FilePath
-from fdsim.io.saving import Saveable
+from fdsim.io.saving import Exportable
 from fdsim.problems.base import Problem
 from fdsim.results.mechanism import Mechanism
+from fdsim.results.question import Question
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,7 +35,7 @@ class GridValue:
 
 @stored("limit-result")
 @dataclass(frozen=True, eq=False, repr=False)
-class LimitResult(Saveable):
+class LimitResult(Exportable):
     """`value` is good to about `error`, in the same unit. `grids` holds each grid's own value."""
 
     problem: Problem | Model
@@ -73,6 +75,16 @@ class LimitResult(Saveable):
         )
         label = self.analysis.replace("-", " ") + (unit and f" ({units[1]})")
         return limit_plots.convergence_figure(self.history, grids, self.value, self.error, label, path)
+
+    @property
+    def question(self) -> Question:
+        return Question(self.problem, self.analysis, self.method, self.accuracy, self.load)
+
+    def _fields(self) -> tuple[Grid, dict[str, Floats], dict[str, Floats]]:
+        if self.mechanism is None:
+            return super()._fields()
+        by_zone = {name: getattr(self.mechanism, name) for name in ("stress", "shear_rate", "utilisation", "excavated")}
+        return self.mechanism.grid, {"velocity": self.mechanism.velocity}, by_zone
 
     @property
     def _headline(self) -> str:

@@ -6,8 +6,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from fdsim._types import Floats
+from fdsim.io.drawing import Section, finish, new_figure, window_around
 from fdsim.io.files import FilePath
-from fdsim.results.drawing import Section, finish, new_figure, window_around
 from fdsim.results.mechanism import Mechanism
 
 

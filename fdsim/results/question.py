@@ -10,7 +10,8 @@ from fdsim.errors import InputError
 from fdsim.problems.base import Problem
 
 SAFETY, COLLAPSE, BLOWOUT = "factor-of-safety", "collapse-pressure", "blowout-pressure"
-METHODS = ("servo", "bracket")
+GRAVITY = "gravity-factor"
+METHODS = ("servo", "bracket", "displacement")
 
 
 class Effort(NamedTuple):
@@ -40,6 +41,12 @@ class Question:
             raise InputError(f"an analysis needs a problem such as Heading, or a Model, not {self.problem!r}")
         choice("method", self.method, METHODS)
         choice("accuracy", self.accuracy, ACCURACIES)
+        if self.method == "displacement" and self.analysis in (SAFETY, GRAVITY):
+            raise InputError(f"displacement control finds a pressure, not a {self.analysis.replace('-', ' ')}")
+
+    @property
+    def varies_pressure(self) -> bool:
+        return self.analysis in (COLLAPSE, BLOWOUT)
 
     @property
     def effort(self) -> Effort:

@@ -1,0 +1,71 @@
+"""Stability factors: each of cohesion, surcharge and weight with the other two at zero."""
+
+import math
+import warnings
+from dataclasses import replace
+from typing import Unpack
+
+from fdsim.analyses.checkpoint import Checkpoint
+from fdsim.analyses.limits import Options, ask, solve_part
+from fdsim.errors import CannotStand, InputError
+from fdsim.materials.mohr_coulomb import MohrCoulomb
+from fdsim.problems.base import Problem
+from fdsim.results.factors import StabilityFactors
+from fdsim.results.limit import LimitResult
+from fdsim.results.question import COLLAPSE, Question
+
+
+def stability_factors(problem: Problem, **options: Unpack[Options]) -> StabilityFactors:
+    """Fc, Fs and Fgamma in: collapse pressure = -c Fc + surcharge Fs + unit weight D Fgamma.
+
+    They depend on the shape and on the angles of friction and dilation alone, with no tension cut-off.
+    The options are those of `factor_of_safety`.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"stability factors need a problem such as Heading, not {problem!r}")
+    ground = problem.ground._zone_properties()
+    if math.isinf(ground["cohesion"]):
+        raise InputError("elastic ground never fails: stability factors need Tresca or MohrCoulomb ground")
+    question = ask(problem, "stability-factors", options)
+
+    def part(cohesion: float, unit_weight: float) -> Question:
+        with warnings.catch_warnings(action="ignore"):  # the user's own material has warned already
+            material = MohrCoulomb(cohesion, ground["friction"], unit_weight, ground["dilation"])
+        return replace(question, problem=replace(problem, ground=material, surcharge=0, support=0), analysis=COLLAPSE)
+
+    with Checkpoint(options.get("checkpoint"), question) as store:
+        if store.result is not None:
+            return store.result
+        if not store.parts:
+            store.add_part(solve_part(part(1, 0), store, options))
+        weightless = store.parts[0]
+        # Caquot's corresponding states make Fs = 1 - Fc tan(phi) exact.
+        surcharge = _rescaled(weightless, "Fs", math.tan(math.radians(ground["friction"])), offset=1)
+        surcharge = replace(surcharge, value=max(surcharge.value, 0.0))
+        weight = _weight_factor(part(0, 1 / problem.diameter), problem, store, options)
+        return store.finish(StabilityFactors(question, _rescaled(weightless, "Fc", -1), surcharge, weight))
+
+
+def _weight_factor(question: Question, problem: Problem, store: Checkpoint, options: Options) -> LimitResult:
+    if problem.ground._zone_properties()["friction"] == 0:
+        value = problem._axis_depth / problem.diameter
+        warning = "without friction Fgamma is the hydrostatic C/D + 0.5, by convention: it is not simulated"
+    else:
+        try:
+            return _rescaled(solve_part(question, store, options), "Fgamma", 1)
+        except CannotStand:
+            value, warning = math.inf, "with so little friction no uniform pressure holds the ground's own weight"
+    return LimitResult(
+        **vars(replace(question, analysis="Fgamma")), value=value, error=0.0, mode="none", warnings=[warning]
+    )
+
+
+def _rescaled(pressure: LimitResult, name: str, scale: float, offset: float = 0.0) -> LimitResult:
+    return replace(
+        pressure,
+        analysis=name,
+        value=offset + scale * pressure.value,
+        error=abs(scale) * pressure.error,
+        grids=[replace(g, value=offset + scale * g.value, scatter=abs(scale) * g.scatter) for g in pressure.grids],
+        history=pressure.history | {"value": offset + scale * pressure.history["value"]},
+    )

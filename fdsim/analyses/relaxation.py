@@ -1,0 +1,125 @@
+"""Staged relaxation of the support, from the stress at rest."""
+
+import math
+from dataclasses import dataclass
+
+from fdsim._checks import count
+from fdsim._records import stored
+from fdsim.analyses.checkpoint import Checkpoint
+from fdsim.analyses.limits import solve_part
+from fdsim.analyses.progress import progress_display
+from fdsim.analyses.unloading import Unloading
+from fdsim.errors import InputError, NotConverged
+from fdsim.grid.refine import refine
+from fdsim.io.files import FilePath
+from fdsim.problems.base import SUPPORT, Problem
+from fdsim.results.limit import LimitResult
+from fdsim.results.question import BLOWOUT, COLLAPSE, Question
+from fdsim.results.relaxation import Relaxation, RelaxationQuestion, Stage
+
+_MARGIN = 0.02  # of the way from rest to failure, left untravelled because displacements grow without bound
+
+
+@stored("relaxation-run")
+@dataclass
+class _Run:
+    """The same stages on two nested grids, whose difference gives the error."""
+
+    coarse: Unloading
+    fine: Unloading
+    stages: list[Stage]
+
+    def snapshot(self) -> "_Run":
+        return _Run(self.coarse.snapshot(), self.fine.snapshot(), list(self.stages))
+
+    def status(self) -> tuple[str, float]:
+        return f"stage {len(self.stages) + 1}, step {self.fine.model.steps:,}", self.fine.share
+
+
+def relax(
+    problem: Problem,
+    stages: int = 10,
+    *,
+    to: float | str | None = None,
+    large_strain: bool = False,
+    accuracy: str = "normal",
+    method: str = "servo",
+    checkpoint: FilePath | None = None,
+    progress: bool | None = None,
+    max_steps: int = 200_000,
+) -> Relaxation:
+    """Change the forces on the wall, in equal stages, from those at rest to a uniform pressure.
+
+    `to` is that pressure (by default the problem's `support`), or "collapse" or "blowout". If the ground would
+    fail first, the stages end just short of failure. `method` finds that limit, and `max_steps` bounds each stage.
+    """
+    target = getattr(problem, "support", 0.0) if to is None else to
+    question = RelaxationQuestion(problem, stages, target, accuracy, bool(large_strain))
+    max_steps = count("max_steps", max_steps)
+    grid = problem._displacement_grid(Question(problem, COLLAPSE, method, accuracy, SUPPORT).effort.zones)
+    fine = Unloading.at_rest(problem, refine(grid).grid, large_strain)
+    at_rest = fine.rest_pressure
+    with Checkpoint(checkpoint, question) as store:
+        if store.result is not None:
+            return store.result
+        if not store.parts:
+            store.add_part(_limit(question, at_rest, method, store, progress))
+        limit = store.parts[0]
+        end, failed = _end_pressure(question, at_rest, limit)
+        run = store.run or _Run(Unloading.at_rest(problem, grid, large_strain), fine, [])
+        with progress_display(progress) as report:
+            while len(run.stages) < question.stages:
+                store.keep(run)
+                report(*run.status())
+                share = (len(run.stages) + 1) / question.stages
+                pressure = at_rest + share * (end - at_rest)
+                try:
+                    for unloading in (run.coarse, run.fine):
+                        unloading.go_to(share, end, max_steps)
+                except NotConverged as error:
+                    message = f"stage {len(run.stages) + 1}, at pressure {pressure:.4g}: {error}"
+                    raise NotConverged(message, error.history) from None
+                run.stages.append(run.fine.stage(pressure, run.coarse.stage(pressure)))
+        steps = run.coarse.model.steps + run.fine.model.steps
+        warnings = _warnings(question, run.stages[-1], failed)
+        result = Relaxation(question, fine.model.grid, at_rest, run.stages, limit, failed, steps, warnings)
+        return store.finish(result)
+
+
+def _limit(
+    question: RelaxationQuestion, at_rest: float, method: str, store: Checkpoint, progress: bool | None
+) -> LimitResult | None:
+    """The limit that the stages head toward. A grid alone would stand a little beyond it."""
+    to = question.to
+    if not isinstance(to, str) and math.isinf(question.problem.ground._zone_properties()["cohesion"]):
+        return None
+    upward = to == "blowout" if isinstance(to, str) else to > at_rest
+    asked = Question(question.problem, BLOWOUT if upward else COLLAPSE, method, question.accuracy, SUPPORT)
+    return solve_part(asked, store, {"progress": progress})
+
+
+def _end_pressure(question: RelaxationQuestion, at_rest: float, limit: LimitResult | None) -> tuple[float, bool]:
+    if limit is None:
+        return float(question.to), False
+    sense = limit.question.sense
+    last_safe = limit.value - sense * limit.error
+    if not isinstance(question.to, str) and sense * (question.to - last_safe) < 0:
+        return question.to, False
+    if sense * (last_safe - at_rest) <= 0:
+        raise InputError(
+            f"the ground cannot stand under a uniform {at_rest:.4g}, its pressure at rest. {limit._headline}"
+        )
+    return last_safe + _MARGIN * (at_rest - limit.value), True
+
+
+def _warnings(question: RelaxationQuestion, last: Stage, failed: bool) -> list[str]:
+    warnings = []
+    if failed and not isinstance(question.to, str):
+        warnings.append(f"the ground fails, or may fail, before the support reaches {question.to:g}")
+    if last.error > 0.1:
+        warnings.append(f"the last stage's displacements change by {last.error:.0%} from one grid to the next")
+    if last.trough.misfit > 0.2:
+        warnings.append(f"the Gaussian curve misses the last trough by up to {last.trough.misfit:.0%} of its depth")
+    if abs(last.volume_loss) > 0.1 and not question.large_strain:
+        warnings.append(f"a volume loss of {last.volume_loss:.0%} is no small strain: use large_strain=True")
+    return warnings

@@ -1,0 +1,74 @@
+"""Figures of a relaxation."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fdsim.io.drawing import Section, finish, new_figure, window_around
+from fdsim.io.files import FilePath
+from fdsim.problems.base import SUPPORT
+
+if TYPE_CHECKING:
+    from fdsim.results.relaxation import Relaxation, Stage
+
+KINDS = ("displacement", "plastic", "ground-reaction", "trough", "stress")
+
+
+def relaxation_figure(
+    result: "Relaxation", stage: "Stage", kind: str, units: tuple[str, str], path: FilePath | None
+) -> Figure:
+    kinds = KINDS[:4] if kind == "summary" else (kind,)
+    side = 2 if kind == "summary" else 1
+    figure = new_figure(path, (12, 7.5) if kind == "summary" else (8.5, 5))
+    for each, axes in zip(kinds, figure.subplots(side, side, squeeze=False).flat, strict=True):
+        draw = {"ground-reaction": _ground_reaction, "trough": _trough}.get(each)
+        if draw:
+            draw(axes, result, stage, units)
+        else:
+            _field(axes, result, stage, each, units)
+    figure.suptitle(f"Support pressure {stage.pressure:.4g} {units[1]}, volume loss {stage.volume_loss:.2%}")
+    return finish(figure, path)
+
+
+def _small_unit(units: tuple[str, str]) -> tuple[float, str]:
+    return (1000.0, "mm") if units[0] == "m" else (1.0, units[0])
+
+
+def _field(axes: Axes, result: "Relaxation", stage: "Stage", kind: str, units: tuple[str, str]) -> None:
+    grid, mirrored = result.grid, result.problem._mirrored
+    wall = grid.nodes[grid.nodes_of(SUPPORT)]
+    reach = np.abs(wall[:, 0]).max() + 0.8 * result.problem._axis_depth
+    window = window_around(np.array([[-reach, wall[:, 1].min()], [reach, 0]]), grid, mirrored)
+    section = Section(axes, grid, np.ones(len(grid.zones), bool), mirrored, window, units)
+    if kind == "displacement":
+        scale, unit = _small_unit(units)
+        section.contours(scale * np.linalg.norm(stage.displacement, axis=1), f"displacement ({unit})")
+        section.arrows(stage.displacement)
+    elif kind == "plastic":
+        section.plastic_state(stage.utilisation, stage.plastic)
+    else:
+        section.principal_stresses(stage.stress)
+
+
+def _ground_reaction(axes: Axes, result: "Relaxation", stage: "Stage", units: tuple[str, str]) -> None:
+    scale, unit = _small_unit(units)
+    convergence, pressure = result.ground_reaction
+    axes.plot(scale * convergence, pressure, "o-", label="stages")
+    if result.failed and result.limit:
+        axes.axhline(result.limit.value, color="tab:red", linestyle="--", label=f"{result.limit.mode} pressure")
+    axes.set(xlabel=f"mean inward movement of the wall ({unit})", ylabel=f"support pressure ({units[1]})")
+    axes.grid(alpha=0.3)
+    axes.legend()
+
+
+def _trough(axes: Axes, result: "Relaxation", stage: "Stage", units: tuple[str, str]) -> None:
+    scale, unit = _small_unit(units)
+    trough = stage.trough
+    axes.plot(trough.x, scale * trough.settlement, label="computed")
+    axes.plot(trough.x, scale * trough.gaussian(trough.x), "--", label=f"Gaussian, i = {trough.width:.3g} {units[0]}")
+    axes.set(xlabel=f"x ({units[0]})", ylabel=f"settlement ({unit})")
+    axes.invert_yaxis()
+    axes.grid(alpha=0.3)
+    axes.legend()
