@@ -7,7 +7,7 @@ import itertools
 
 import numpy as np
 
-from fdsim.engine.quad_kernel import OVERLAY_ROWS, TRADED
+from fdsim.engine.quad_kernel import TRADED
 
 LOCAL_DAMPING = 0.8
 
@@ -111,8 +111,7 @@ class NumpyStepper:
 
         self.displacement, self.velocity = model.displacement, model.velocity
         self._stress = np.moveaxis(model._state.simplex_stresses().reshape(-1, 2, 2, 4), -1, 0).copy()
-        traded = model._state.rows[:, [TRADED, OVERLAY_ROWS + TRADED], None]
-        self._traded = traded * self._share[..., ::-1] * [1, -1]
+        self._traded = model._state.rows[:, TRADED : TRADED + 4].reshape(-1, 2, 2).copy()
 
     @property
     def stress(self):
@@ -126,8 +125,8 @@ class NumpyStepper:
             self._mix_stress()
             self._move(self._zone_forces() + self._load)
 
-    def _overlay_mean(self, values):
-        return (values * self._share).sum(axis=2, keepdims=True)
+    def _zone_mean(self, values):
+        return (values * self._share).sum(axis=(1, 2), keepdims=True) / 2
 
     def _strain(self):
         def gradient(velocity, weights):
@@ -135,7 +134,7 @@ class NumpyStepper:
 
         vx, vy = self.velocity[:, 0][self._nodes], self.velocity[:, 1][self._nodes]
         exx, eyy = gradient(vx, self._bx), gradient(vy, self._by)
-        volume = self._overlay_mean(exx + eyy) + self._traded
+        volume = self._zone_mean(exx + eyy) + self._traded
         self._stress[0] += self._lame * volume + self._shear * (volume + exx - eyy)
         self._stress[1] += self._lame * volume + self._shear * (volume - exx + eyy)
         self._stress[2] += self._lame * volume
@@ -160,10 +159,10 @@ class NumpyStepper:
 
     def _mix_stress(self):
         centre = (self._stress[0] + self._stress[1]) / 2
-        shift = self._overlay_mean(centre) - centre
+        shift = self._zone_mean(centre) - centre
         self._stress[:2] += shift
-        self._stress[2] = self._overlay_mean(self._stress[2])
-        # The shift stands for volume that one triangle took from the other, and the next step starts with it.
+        self._stress[2] = self._zone_mean(self._stress[2])
+        # The shift stands for volume that one triangle took from the others, and the next step starts with it.
         self._traded += shift * self._compliance
 
     def _zone_forces(self):

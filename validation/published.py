@@ -45,7 +45,7 @@ class Case:
         return max(0.0, 1 - value / low, value / high - 1)
 
     def pose(self):
-        """The problem, the name of the analysis, and the multiplier that turns its value into the published quantity."""
+        """The problem, the name of the analysis, and the multiplier from its value to the published quantity."""
         if self.quantity == "FoS":
             return self._clay_at(self.parameter), "factor_of_safety", 1.0
         if self.quantity == "Nc" and self.spacing:

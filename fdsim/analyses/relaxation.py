@@ -41,6 +41,7 @@ def relax(
     stages: int = 10,
     *,
     to: float | str | None = None,
+    bedrock: float | None = None,
     large_strain: bool = False,
     accuracy: str = "normal",
     method: str = "servo",
@@ -52,11 +53,13 @@ def relax(
 
     `to` is that pressure (by default the problem's `support`), or "collapse" or "blowout". If the ground would
     fail first, the stages end just short of failure. `method` finds that limit, and `max_steps` bounds each stage.
+    `bedrock` is the depth of the rigid base, on which displacements in plane strain always depend.
     """
     target = getattr(problem, "support", 0.0) if to is None else to
-    question = RelaxationQuestion(problem, stages, target, accuracy, bool(large_strain))
+    question = RelaxationQuestion(problem, stages, target, accuracy, bool(large_strain), bedrock)
     max_steps = count("max_steps", max_steps)
-    grid = problem._displacement_grid(Question(problem, COLLAPSE, method, accuracy, SUPPORT).effort.zones)
+    zones = Question(problem, COLLAPSE, method, accuracy, SUPPORT).effort.zones
+    grid = problem._displacement_grid(question.bedrock or 0.0, zones)
     fine = Unloading.at_rest(problem, refine(grid).grid, large_strain)
     at_rest = fine.rest_pressure
     with Checkpoint(checkpoint, question) as store:

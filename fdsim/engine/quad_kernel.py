@@ -28,14 +28,13 @@ from fdsim.materials.stress_return import TINY, larger, pick, return_to_yield, s
 # The rows of a block of geometry: the diagonal and two arms that start at corner 0, then 1 / (2 area) by triangle.
 ARM_1, ARM_2, ARM_3, RECIPROCAL_AREA = 0, 2, 4, 6
 
-# The rows of a block of state, for each overlay. Its triangles share the first three.
-MEAN, OUT_OF_PLANE, TRADED, FIRST_DEVIATOR, OVERLAY_ROWS = 0, 1, 2, 3, 7
-PLASTIC_STRAIN = 2 * OVERLAY_ROWS
+# The rows of a block of state: the shared stresses, each triangle's (xx - yy) / 2 and xy, and its traded volume.
+MEAN, OUT_OF_PLANE, DEVIATOR, TRADED, PLASTIC_STRAIN = 0, 1, 2, 10, 14
 
 # The rows of the work space, after the eight of corner velocities or forces.
-SHARE, SURFACE = 8, 10
+SURFACE = 8
 TRIAL = SURFACE + SURFACE_ROWS
-CENTRE, RADIUS, ZZ, REMOVED, TRIAL_ROWS = range(5)  # by triangle; the return leaves the radius's ratio of new to old
+SHARE, CENTRE, RADIUS, ZZ, REMOVED, TRIAL_ROWS = range(6)  # by triangle; the return leaves a ratio in RADIUS
 WORK_ROWS = TRIAL + 4 * TRIAL_ROWS
 
 Vector = tuple[float, float]
@@ -72,14 +71,8 @@ def minus(a: Vector, b: Vector) -> Vector:
 
 
 @inlined
-def overlay_row(triangle: int) -> int:
-    return triangle // 2 * OVERLAY_ROWS
-
-
-@inlined
 def deviator_row(triangle: int) -> int:
-    """Where a triangle keeps (xx - yy) / 2, followed by xy."""
-    return overlay_row(triangle) + FIRST_DEVIATOR + triangle % 2 * 2
+    return DEVIATOR + 2 * triangle
 
 
 @inlined
@@ -92,40 +85,26 @@ def strain_increment(triangle: Triangle, own: Vector, ahead: Vector, behind: Vec
 
 
 @inlined
+def mix_volumetric(work: Floats, overlay: int, lane: int, pair: tuple[Triangle, Triangle], volumes: Vector) -> float:
+    """Mixed discretization: an overlay's mean volume change. Notes each triangle's share of the zone."""
+    second = pair[0].reciprocal_area / (pair[0].reciprocal_area + pair[1].reciprocal_area)
+    work[at(TRIAL + 2 * overlay * TRIAL_ROWS + SHARE, lane)] = 0.5 - 0.5 * second
+    work[at(TRIAL + (2 * overlay + 1) * TRIAL_ROWS + SHARE, lane)] = 0.5 * second
+    return volumes[0] + second * (volumes[1] - volumes[0])
+
+
+@inlined
 def elastic_trial(
-    state: Floats,
-    work: Floats,
-    triangle: int,
-    lane: int,
-    volume: float,
-    strain: Strain,
-    shear: float,
-    lame: float,
+    state: Floats, work: Floats, triangle: int, lane: int, volume: float, strain: Strain, shear: float, lame: float
 ) -> None:
-    overlay, own = overlay_row(triangle), TRIAL + triangle * TRIAL_ROWS
+    own = TRIAL + triangle * TRIAL_ROWS
+    volume += state[at(TRADED + triangle, lane)]
     deviator, xy = vector(state, deviator_row(triangle), lane)
     deviator, xy = deviator + shear * strain.stretch, xy + shear * strain.shear
     store(state, deviator_row(triangle), lane, (deviator, xy))
-    work[at(own + CENTRE, lane)] = state[at(overlay + MEAN, lane)] + (lame + shear) * volume
-    work[at(own + ZZ, lane)] = state[at(overlay + OUT_OF_PLANE, lane)] + lame * volume
+    work[at(own + CENTRE, lane)] = state[at(MEAN, lane)] + (lame + shear) * volume
+    work[at(own + ZZ, lane)] = state[at(OUT_OF_PLANE, lane)] + lame * volume
     work[at(own + RADIUS, lane)] = math.sqrt(deviator * deviator + xy * xy)
-
-
-@inlined
-def second_share(first: Triangle, second: Triangle) -> float:
-    """The second triangle's share of the overlay's area."""
-    return first.reciprocal_area / (first.reciprocal_area + second.reciprocal_area)
-
-
-@inlined
-def mix_volumetric(first: Strain, second: Strain, share: float, traded: float) -> Vector:
-    """Mixed discretization: two triangles share their volume change.
-
-    Triangles that dilate unequally trade volume to keep one mean stress. Each step starts from the last
-    step's trade, so that steady flow stays exactly on the yield surface at any rate.
-    """
-    volume = first.volume + share * (second.volume - first.volume)
-    return volume + share * traded, volume + (share - 1.0) * traded
 
 
 @inlined
@@ -145,19 +124,26 @@ def return_triangle(material: Floats, work: Floats, triangle: int, lane: int) ->
 
 
 @inlined
-def overlay_mean(work: Floats, overlay: int, row: int, lane: int) -> Vector:
-    """The mean of a quantity over an overlay, and by how much its second triangle exceeds its first."""
-    first = work[at(TRIAL + 2 * overlay * TRIAL_ROWS + row, lane)]
-    excess = work[at(TRIAL + (2 * overlay + 1) * TRIAL_ROWS + row, lane)] - first
-    return first + work[at(SHARE + overlay, lane)] * excess, excess
+def zone_mean(work: Floats, row: int, lane: int) -> float:
+    first = mean = work[at(TRIAL + row, lane)]
+    for triangle in range(1, 4):
+        own = TRIAL + triangle * TRIAL_ROWS
+        mean += work[at(own + SHARE, lane)] * (work[at(own + row, lane)] - first)
+    return mean
 
 
 @inlined
-def mix_stress(state: Floats, work: Floats, overlay: int, lane: int, compliance: float) -> None:
-    row = overlay * OVERLAY_ROWS
-    state[at(row + MEAN, lane)], imbalance = overlay_mean(work, overlay, CENTRE, lane)
-    state[at(row + OUT_OF_PLANE, lane)] = overlay_mean(work, overlay, ZZ, lane)[0]
-    state[at(row + TRADED, lane)] += imbalance * compliance
+def mix_stress(state: Floats, work: Floats, lane: int, compliance: float) -> None:
+    """Triangles that dilate unequally trade volume to keep one mean stress.
+
+    The next step starts from this trade, so that steady flow stays exactly on the yield surface at any rate.
+    """
+    mean = state[at(MEAN, lane)] = zone_mean(work, CENTRE, lane)
+    state[at(OUT_OF_PLANE, lane)] = zone_mean(work, ZZ, lane)
+    for triangle in range(4):
+        state[at(TRADED + triangle, lane)] += (
+            mean - work[at(TRIAL + triangle * TRIAL_ROWS + CENTRE, lane)]
+        ) * compliance
 
 
 @inlined
@@ -168,7 +154,7 @@ def nodal_forces(state: Floats, work: Floats, triangle: int, lane: int, arms: Tr
     deviator, xy = vector(state, deviator_row(triangle), lane)
     deviator, xy = deviator * shrink, xy * shrink
     store(state, deviator_row(triangle), lane, (deviator, xy))
-    mean = state[at(overlay_row(triangle) + MEAN, lane)]
+    mean = state[at(MEAN, lane)]
     xx, yy = mean + deviator, mean - deviator
     return (xy * bx - xx * by, yy * bx - xy * by), (xx * ay - xy * ax, xy * ay - yy * ax)
 
@@ -211,14 +197,13 @@ def update_block(geometry: Floats, material: Floats, state: Floats, work: Floats
         )
         e0, e2 = strain_increment(t0, v0, v1, v3), strain_increment(t2, v2, v3, v1)
         e1, e3 = strain_increment(t1, v1, v2, v0), strain_increment(t3, v3, v0, v2)
-        even, odd = second_share(t0, t2), second_share(t1, t3)
-        store(work, SHARE, lane, (even, odd))
-        volume0, volume2 = mix_volumetric(e0, e2, even, state[at(TRADED, lane)])
-        volume1, volume3 = mix_volumetric(e1, e3, odd, state[at(OVERLAY_ROWS + TRADED, lane)])
-        elastic_trial(state, work, 0, lane, volume0, e0, shear, lame)
-        elastic_trial(state, work, 1, lane, volume2, e2, shear, lame)
-        elastic_trial(state, work, 2, lane, volume1, e1, shear, lame)
-        elastic_trial(state, work, 3, lane, volume3, e3, shear, lame)
+        even = mix_volumetric(work, 0, lane, (t0, t2), (e0.volume, e2.volume))
+        odd = mix_volumetric(work, 1, lane, (t1, t3), (e1.volume, e3.volume))
+        volume = 0.5 * (even + odd)
+        elastic_trial(state, work, 0, lane, volume, e0, shear, lame)
+        elastic_trial(state, work, 1, lane, volume, e2, shear, lame)
+        elastic_trial(state, work, 2, lane, volume, e1, shear, lame)
+        elastic_trial(state, work, 3, lane, volume, e3, shear, lame)
 
     for lane in range(LANES):
         store_surface(material, work, SURFACE, lane)
@@ -231,10 +216,8 @@ def update_block(geometry: Floats, material: Floats, state: Floats, work: Floats
 
     for lane in range(LANES):
         shear, lame = material[at(SHEAR, lane)], material[at(LAME, lane)]
-        mix_stress(state, work, 0, lane, 1.0 / (lame + shear + TINY))
-        mix_stress(state, work, 1, lane, 1.0 / (lame + shear + TINY))
-        removed = overlay_mean(work, 0, REMOVED, lane)[0] + overlay_mean(work, 1, REMOVED, lane)[0]
-        state[at(PLASTIC_STRAIN, lane)] += 0.5 * removed / (shear + TINY)
+        mix_stress(state, work, lane, 1.0 / (lame + shear + TINY))
+        state[at(PLASTIC_STRAIN, lane)] += zone_mean(work, REMOVED, lane) / (shear + TINY)
 
         t0, t1, t2, t3 = triangles_of(geometry, lane)
         f0, f2 = nodal_forces(state, work, 0, lane, t0), nodal_forces(state, work, 1, lane, t2)

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from fdsim._checks import number_field
@@ -78,18 +78,27 @@ class Problem(ABC):
         return [0.0]
 
     @abstractmethod
-    def _outline(self, room: float) -> Outline:
-        """The domain, reaching `room` times its usual distance from the opening."""
+    def _outline(self, reach: float, base: float) -> Outline:
+        """The domain out to `reach` beside the opening and down to the height `base`, both in diameters."""
+
+    def _limit_outline(self, room: float) -> Outline:
+        """A domain that reaches `room` times the usual distance from the opening."""
+        depth = self._ratio(self.cover) + 1
+        return self._outline(2.5 * room * depth, -(1 + room) * depth)
 
     def _first_grid(self, room: float) -> Grid:
-        return graded.first_grid(self._outline(room))
+        return graded.first_grid(self._limit_outline(room))
 
-    def _displacement_grid(self, zones: int) -> Grid:
+    def _displacement_grid(self, bedrock: float, zones: int) -> Grid:
         """Displacements spread through all the ground, so this grid is graded more gently than a mechanism's."""
-        return graded.even_grid(self._outline(1.0), zones)
+        depth = self._ratio(self.cover) + 1
+        outline = self._outline(4 * self._ratio(bedrock), -self._ratio(bedrock))
+        centre = self._ratio(max(self._axes or [0]))
+        trough = tuple((centre + along * depth, 0.0, depth / 3) for along in (-1.5, -1, -0.5, 0.5, 1, 1.5))
+        return graded.even_grid(replace(outline, details=outline.details + trough), zones)
 
     def _adapted_grid(self, room: float, old: Grid, demand: Floats, zones: int) -> Transfer:
-        return graded.adapted_grid(self._outline(room), old, demand, zones)
+        return graded.adapted_grid(self._limit_outline(room), old, demand, zones)
 
     def _setup(self, grid: Grid) -> Setup:
         setup = Setup.blank(grid)

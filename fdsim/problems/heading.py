@@ -23,10 +23,10 @@ class Heading(Problem):
     def _axes(self) -> None:
         return None
 
-    def _outline(self, room: float) -> Outline:
+    def _outline(self, reach: float, base: float) -> Outline:
         crown = -self._ratio(self.cover)
         invert = crown - 1
-        behind, ahead, base = 2 * room * invert, -2.5 * room * invert, (1 + room) * invert
+        behind, ahead = -0.8 * reach, reach
         curves = chain(
             (behind, base), BASE, (ahead, base), SIDE, (ahead, 0), SURFACE, (behind, 0), SIDE, (behind, crown),
             LINING, (0, crown), SUPPORT, (0, invert), LINING, (behind, invert), SIDE, (behind, base),

@@ -18,18 +18,17 @@ class Tunnel(Problem):
 
     _mirrored: ClassVar[bool] = True
 
-    def _outline(self, room: float) -> Outline:
+    def _outline(self, reach: float, base: float) -> Outline:
         crown = -self._ratio(self.cover)
         axis, invert = crown - 0.5, crown - 1
-        side, base = -2.5 * room * invert, (1 + room) * invert
         lines = chain(
             (0, invert),
             SYMMETRY,
             (0, base),
             BASE,
-            (side, base),
+            (reach, base),
             SIDE,
-            (side, 0),
+            (reach, 0),
             SURFACE,
             (0, 0),
             SYMMETRY,

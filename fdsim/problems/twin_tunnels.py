@@ -27,10 +27,10 @@ class TwinTunnels(Problem):
     def _axes(self) -> list[float]:
         return [-self.spacing / 2, self.spacing / 2]
 
-    def _outline(self, room: float) -> Outline:
+    def _outline(self, reach: float, base: float) -> Outline:
         crown, centre = -self._ratio(self.cover), self._ratio(self.spacing) / 2
-        axis, invert = crown - 0.5, crown - 1
-        side, base = centre - 2.5 * room * invert, (1 + room) * invert
+        axis = crown - 0.5
+        side = centre + reach
         lines = chain((0, base), BASE, (side, base), SIDE, (side, 0), SURFACE, (0, 0), SYMMETRY, (0, base))
         details = (
             (centre, crown, min(0.2, -crown / 3)),

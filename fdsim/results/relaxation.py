@@ -30,6 +30,7 @@ class RelaxationQuestion:
     to: float | str
     accuracy: str
     large_strain: bool
+    bedrock: float | None
 
     analysis: ClassVar[str] = "relaxation"
 
@@ -39,6 +40,14 @@ class RelaxationQuestion:
         object.__setattr__(self, "stages", count("stages", self.stages))
         number("stages", self.stages, most=1000)
         choice("accuracy", self.accuracy, ACCURACIES)
+        invert = self.problem.cover + self.problem.diameter
+        depth = invert + max(2 * self.problem.diameter, invert / 2) if self.bedrock is None else self.bedrock
+        least = invert + self.problem.diameter / 4
+        object.__setattr__(
+            self,
+            "bedrock",
+            number("bedrock", depth, least=least, most=100 * invert, why="it is a depth below the surface"),
+        )
         if isinstance(self.to, str):
             choice("end of the relaxation", self.to, ("collapse", "blowout"))
         else:

@@ -1,0 +1,52 @@
+"""The width of the failure at the surface, beside the published readings."""
+
+import fdsim
+from validation.published import SHAPES, rows, trusted_cases
+from validation.runner import table
+
+TITLE = "Extent at the surface"
+RUNS = ((0.0, "normal"), (0.0, "fine"), (2.4, "normal"))  # unit weight x D / su, and accuracy
+
+
+def simulate(case):
+    geometry, cover, weight, accuracy = case
+    problem = SHAPES[geometry](1, cover, fdsim.Tresca(1, weight))
+    return {"extent": fdsim.collapse_pressure(problem, accuracy=accuracy, progress=False).surface_extent}
+
+
+def independent_spacing(cover):
+    """The first published spacing at which twins are within 0.3% as strong as tunnels far apart."""
+    twins = [c for c in trusted_cases() if (c.quantity, c.cover, c.parameter) == ("Nc", cover, 1) and c.spacing]
+    return next((f"{c.spacing:g}" for c in twins if sum(c.bracket) > 0.997 * sum(twins[-1].bracket)), "")
+
+
+def write(runner, figures):
+    lines, shortfalls = [], []
+    published = rows("surface_extent.csv")
+    cases = [(row["geometry"], float(row["cover"]), *run) for row in published for run in RUNS]
+    answers = iter(runner.run(simulate, cases))
+    for row in published:
+        widths = [next(answers)["extent"] for _ in RUNS]
+        difference = widths[0] / float(row["extent"]) - 1
+        is_tunnel = row["geometry"] == "tunnel"
+        shortfalls += [-difference] * is_tunnel
+        spacing = independent_spacing(float(row["cover"])) if is_tunnel else ""
+        lines.append(
+            [row["geometry"], row["cover"], row["extent"], *(f"{w:.1f}" for w in widths), f"{difference:+.0%}", spacing]
+        )
+    header = ["Geometry", "C/D", "Published", "Weightless", "Weightless, fine", "Weight ratio 2.4", "Difference"]
+    return f"""Widths are in diameters, for collapse in clay, by the rule in [Analyses](analyses.md#the-result).
+The difference is that of the weightless case from the published width.
+
+{table([*header, "Twins act alone from S/D"], lines)}
+
+**The tunnel's width does not match the published one: it is {min(shortfalls):.0%} to {max(shortfalls):.0%} smaller.** The
+published widths were judged from plots, for a soil weight that is not stated, and they may include elastic movement. fdsim
+measures the plastic mechanism alone, whose speed falls a thousandfold within a short distance of its edge, so no other
+threshold closes the gap. Weight widens the mechanism, but not enough. The last column is the thesis' own evidence for a
+narrower mechanism: twins stop weakening each other at a spacing below its published width for one tunnel. Settlement
+reaches farther than the failure does: use `relax` for that.
+
+The heading's published row is a fitted parabola, which levels off with depth. A mechanism in uniform clay keeps widening
+in proportion to the depth, and part of it lies behind the face, which fdsim counts.
+"""
