@@ -1,0 +1,60 @@
+"""The scripts and the manual's examples run, and print what independent sources expect."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+from fdsim.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCKS = [
+    pytest.param(language, code, id=f"{page.stem}-{index}")
+    for page in PAGES
+    for index, (language, code) in enumerate(re.findall(r"```(python|toml)\n(.*?)```", page.read_text("utf-8"), re.S))
+]
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def script(name):
+    return runpy.run_path(str(ROOT / "scripts" / f"{name}.py"))
+
+
+def test_by_hand():
+    assert -script("by_hand")["model"].reaction("footing")[1] / 50 == pytest.approx(5.142, rel=0.02)
+
+
+def test_safe_range():
+    names = script("safe_range")
+    for limit in (names["low"], names["high"]):
+        assert 5.943 < abs(10 + 18 * 21 - limit.value) / 30 < 6.271  # the published bounds on Nc
+
+
+def test_settlement():
+    study = script("settlement")["study"]
+    assert study[-1].pressure == pytest.approx(250)
+    assert not study.failed
+    assert Path("settlement.png").stat().st_size and Path("settlement.vtu").stat().st_size
+
+
+def test_resume(capsys):
+    script("resume")
+    unfinished, answer = capsys.readouterr().out.splitlines()[:2]
+    assert unfinished.startswith("Unfinished collapse pressure")
+    assert 140.3 < float(answer.split()[2]) < 153.4
+
+
+@pytest.mark.parametrize(("language", "code"), BLOCKS)
+def test_the_manual(language, code, capsys):
+    if language == "python":
+        exec(code, {})
+    else:
+        Path("case.toml").write_text(code)
+        assert main(["run", "case.toml"]) == 0
+    assert re.search(r"\d", capsys.readouterr().out)
