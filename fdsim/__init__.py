@@ -3,6 +3,7 @@
 The names here are the public ones. Modules below this level are private, and may change.
 """
 
+from fdsim import fela
 from fdsim._version import __version__
 from fdsim.analyses.factors import stability_factors
 from fdsim.analyses.limits import blowout_pressure, collapse_pressure, factor_of_safety, gravity_factor
@@ -18,6 +19,7 @@ from fdsim.problems.heading import Heading
 from fdsim.problems.tunnel import Tunnel
 from fdsim.problems.twin_tunnels import TwinTunnels
 from fdsim.results.limit import LimitResult
+from fdsim.verification import verify
 
 __all__ = [
     "Elastic",
@@ -35,8 +37,10 @@ __all__ = [
     "blowout_pressure",
     "collapse_pressure",
     "factor_of_safety",
+    "fela",
     "gravity_factor",
     "load",
     "relax",
     "stability_factors",
+    "verify",
 ]

@@ -5,16 +5,17 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from fdsim._version import __version__
 from fdsim.errors import InputError, NotConverged
-from fdsim.io.case import read_case
+from fdsim.io.case import Case, read_case
 from fdsim.io.files import require_folder
 from fdsim.io.loading import load
+from fdsim.verification import verify
 
-BAD_INPUT, UNDECIDED, INTERRUPTED = 2, 3, 130
+NOT_VERIFIED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -22,13 +23,18 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"fdsim {__version__}")
     commands = parser.add_subparsers(required=True, metavar="command")
     run = commands.add_parser("run", help="run the analysis of a case file")
-    run.add_argument("case", help="a TOML case file")
-    run.add_argument("--save", metavar="FILE", help="write the result as HDF5")
     run.set_defaults(action=_run)
+    check = commands.add_parser("verify", help="run a case file beside rigorous bounds")
+    check.add_argument("--gap", type=float, default=0.02, help="how close the bounds must come (default 0.02)")
+    check.add_argument("--bounds", type=float, nargs=2, metavar=("LOW", "HIGH"), help="from another program")
+    check.set_defaults(action=_verify)
+    for command in (run, check):
+        command.add_argument("case", help="a TOML case file")
+        command.add_argument("--save", metavar="FILE", help="write the result as HDF5")
     show = commands.add_parser("show", help="summarise and plot a saved file")
     show.add_argument("file", help="an HDF5 file that fdsim saved")
     show.set_defaults(action=_show)
-    for command in (run, show):
+    for command in (run, check, show):
         command.add_argument("--json", action="store_true", help="print the answer as one JSON object")
         command.add_argument("--plot", metavar="FILE", help="write a picture, such as mechanism.png")
         command.add_argument("--kind", help="what the picture shows, such as shear-rate, plastic or stress")
@@ -36,24 +42,37 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(arguments: argparse.Namespace) -> None:
+def _run(arguments: argparse.Namespace) -> int:
+    _answer(arguments, lambda case: case.analysis(case.problem, **case.options))
+    return 0
+
+
+def _verify(arguments: argparse.Namespace) -> int:
+    extra = {"gap": arguments.gap, "bounds": arguments.bounds}
+    result = _answer(arguments, lambda case: verify(case.problem, case.analysis, **extra, **case.options))
+    return 0 if result.passed else NOT_VERIFIED
+
+
+def _answer(arguments: argparse.Namespace, analyse: Callable[[Case], Any]) -> Any:
     case = read_case(arguments.case)
     for path in filter(None, (arguments.plot, arguments.save, arguments.vtu)):
         require_folder(path)
     try:
-        result = case.analysis(case.problem, **case.options)
+        result = analyse(case)
     except InputError as error:
         raise InputError(f"{arguments.case}: {error}") from None
     _print(result, arguments.json)
     if arguments.save:
         result.save(arguments.save)
     _write_views(result, arguments)
+    return result
 
 
-def _show(arguments: argparse.Namespace) -> None:
+def _show(arguments: argparse.Namespace) -> int:
     found = load(arguments.file)
     _print(found, arguments.json)
     _write_views(found, arguments)
+    return 0
 
 
 def _print(result: Any, as_json: bool) -> None:
@@ -90,7 +109,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _say  # type: ignore[assignment]
-            arguments.action(arguments)
+            return int(arguments.action(arguments))
     except (InputError, OSError) as error:
         _say(error)
         return BAD_INPUT
@@ -100,4 +119,3 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _say("interrupted. A run with a checkpoint resumes when you repeat the command")
         return INTERRUPTED
-    return 0

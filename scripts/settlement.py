@@ -6,8 +6,7 @@ clay = fdsim.Tresca(su=60, unit_weight=18, young=4e4, poisson=0.45)
 study = fdsim.relax(fdsim.Tunnel(diameter=6, cover=18, ground=clay, support=250), stages=5)
 
 for stage in study:
-    print(
-        f"{stage.pressure:.0f} kPa: volume loss {stage.volume_loss:.2%}, settlement {1000 * stage.trough.largest:.1f} mm"
-    )
+    settlement = 1000 * stage.trough.largest
+    print(f"{stage.pressure:.0f} kPa: volume loss {stage.volume_loss:.2%}, settlement {settlement:.1f} mm")
 study.plot("settlement.png")
 study.export("settlement.vtu")

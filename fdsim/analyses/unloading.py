@@ -69,7 +69,7 @@ class Unloading:
         on_wall = self._unit.any(axis=1, keepdims=True)
         poisson = model._setup.properties["poisson"].max()
         across = len(model.grid.zones) ** (1 / model.grid.nodes.shape[1])
-        piece = max(1, round(0.25 * across * np.sqrt((1 - poisson) / (1 - 2 * poisson))))
+        piece = max(1, round(0.5 * across * np.sqrt((1 - poisson) / (1 - 2 * poisson))))
         for along in (1 - np.cos(np.linspace(0, np.pi, _RAMP_PIECES + 1)[1:])) / 2:
             now = self.share + along * (share - self.share)
             # Away from the wall, `holding` is the grid's own small error in the state at rest, and it stays.

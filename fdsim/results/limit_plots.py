@@ -11,8 +11,14 @@ from fdsim.io.files import FilePath
 from fdsim.results.mechanism import Mechanism
 
 
-def draw_mechanism(axes: Axes, mechanism: Mechanism, kind: str, units: tuple[str, str]) -> None:
-    window = window_around(mechanism.bounds, mechanism.grid, mechanism.mirrored)
+def mechanism_window(mechanism: Mechanism) -> Floats:
+    return window_around(mechanism.bounds, mechanism.grid, mechanism.mirrored)
+
+
+def draw_mechanism(
+    axes: Axes, mechanism: Mechanism, kind: str, units: tuple[str, str], window: Floats | None = None
+) -> None:
+    window = mechanism_window(mechanism) if window is None else window
     section = Section(axes, mechanism.grid, ~mechanism.excavated, mechanism.mirrored, window, units)
     if kind == "mechanism":
         speed = mechanism._speed
@@ -37,7 +43,7 @@ def draw_mechanism(axes: Axes, mechanism: Mechanism, kind: str, units: tuple[str
 def mechanism_figure(
     mechanism: Mechanism, kind: str, title: str, units: tuple[str, str], path: FilePath | None
 ) -> Figure:
-    width, height = np.ptp(window_around(mechanism.bounds, mechanism.grid, mechanism.mirrored), axis=0)
+    width, height = np.ptp(mechanism_window(mechanism), axis=0)
     figure = new_figure(path, (8.5, min(8, 1.2 + 6.6 * height / width)))
     axes = figure.subplots()
     draw_mechanism(axes, mechanism, kind, units)

@@ -23,7 +23,7 @@ def test_a_stressed_block_turns_rigidly():
 
 
 def contracting_cavity(large_strain):
-    model = fdsim.Model(fdsim.Grid.quarter_ring(1, 20, 36, 8), large_strain=large_strain)
+    model = fdsim.Model(fdsim.Grid.quarter_ring(1, 20, 60, 12), large_strain=large_strain)
     model.assign(fdsim.Tresca(1, 0, young=2.998 * 25, poisson=0.499))
     model.roller("left")
     model.roller("bottom")
@@ -31,7 +31,7 @@ def contracting_cavity(large_strain):
     model.load("outer", 10)
     for pressure in np.linspace(10, 6, 41):
         model.load("inner", pressure)
-        model.step(1500)
+        model.step(2000)
     model.solve()
     return 1 + model.displacement[0, 0]
 

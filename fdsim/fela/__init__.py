@@ -1,0 +1,9 @@
+"""Rigorous lower and upper bounds for plane problems, by finite element limit analysis.
+
+It shares the problem's description with the simulator, and none of its numerics.
+"""
+
+from fdsim.fela.bounds import Bounds
+from fdsim.fela.search import blowout_pressure, collapse_pressure, factor_of_safety
+
+__all__ = ["Bounds", "blowout_pressure", "collapse_pressure", "factor_of_safety"]

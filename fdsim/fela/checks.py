@@ -1,0 +1,129 @@
+"""Whether a field proves a bound. Nothing here comes from the assembly: it starts again from the coordinates."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from fdsim._types import Floats, Ints
+from fdsim.fela.loading import Loading
+from fdsim.fela.mesh import Mesh
+from fdsim.problems.base import BASE
+
+TOLERANCE = 1e-5
+_EDGE = np.array([[-1, 0, 2], [0, -1, 1], [2, 1, -1]])  # that joins two corners
+
+
+def _sides(mesh: Mesh) -> Iterator[tuple[str | None, Ints, Ints]]:
+    """Rows of (triangle, start corner, end corner): all inner edges with their other side, then each boundary."""
+    waiting: dict[tuple[int, int], tuple[int, int, int]] = {}
+    inner = []
+    for triangle, points in enumerate(mesh.triangles.tolist()):
+        for start, end in ((0, 1), (1, 2), (2, 0)):
+            if (points[end], points[start]) in waiting:
+                other, other_start, other_end = waiting.pop((points[end], points[start]))
+                inner.append((triangle, start, end, other, other_end, other_start))
+            else:
+                waiting[points[start], points[end]] = triangle, start, end
+    yield None, np.array(inner)[:, :3], np.array(inner)[:, 3:]
+    for name, pairs in mesh.boundaries.items():
+        sides = np.array([waiting.pop((a, b) if (a, b) in waiting else (b, a)) for a, b in pairs.tolist()])
+        yield name, sides, sides
+    if waiting:
+        raise AssertionError("the mesh has an edge that is neither shared nor on a boundary")
+
+
+def _normals(mesh: Mesh, sides: Ints) -> tuple[Floats, Floats]:
+    dx, dy = np.diff(mesh.points[mesh.triangles[sides[:, :1], sides[:, 1:]]], axis=1)[:, 0].T
+    lengths = np.hypot(dx, dy)
+    return np.column_stack([dy, -dx]) / lengths[:, None], lengths
+
+
+def _local(mesh: Mesh) -> tuple[Floats, Floats, Floats]:
+    """Corners about each triangle's centre in units of its longest extent, that extent, and the area."""
+    corners = mesh.points[mesh.triangles]
+    extent = np.ptp(corners, axis=1).max(axis=1)
+    local = (corners - corners.mean(axis=1, keepdims=True)) / extent[:, None, None]
+    return local, extent, np.linalg.det(local[:, 1:] - local[:, :1]) * extent**2 / 2
+
+
+def static_faults(mesh: Mesh, loading: Loading, stress: Floats) -> dict[str, float]:
+    """The worst breach of equilibrium, tractions and yield, each as a share of the typical stress."""
+    local, extent, area = _local(mesh)
+    _, by_x, by_y = np.moveaxis(np.linalg.solve(np.dstack([np.ones(local.shape[:2]), local]), stress), 1, 0)
+    divergence = by_x[:, [0, 2]] + by_y[:, [2, 1]] - np.outer(extent, (0, loading.unit_weight))
+    faults = {"equilibrium": np.abs(divergence * (2 * area / extent**2)[:, None]).max(), "tractions": 0.0}
+
+    tensor = stress[..., [[0, 2], [2, 1]]]
+    for name, sides, others in _sides(mesh):
+        normal = _normals(mesh, sides)[0][:, None]
+        own, other = (np.einsum("seij,sej->sei", tensor[s[:, :1], s[:, 1:]], normal) for s in (sides, others))
+        if name in loading.pressures:
+            other = -loading.pressures[name] * normal
+        elif name not in (None, BASE):  # a smooth wall takes any normal stress
+            other = (own * normal).sum(axis=2, keepdims=True) * normal
+        faults["tractions"] = np.maximum(faults["tractions"], np.abs(own - other).max())
+
+    least, most = np.moveaxis(np.linalg.eigvalsh(tensor), -1, 0)
+    shear = (most - least + (most + least) * loading.sin_friction) / 2 - loading.radius
+    faults["yield"] = np.maximum(shear, most - loading.tension).max(initial=0)
+    typical = max(loading.radius, np.median(most - least) / 2, 1e-3 * np.abs(stress).max())
+    return {name: float(fault / typical) if area.min() > 0 else math.inf for name, fault in faults.items()}
+
+
+def _strain_rates(mesh: Mesh, velocity: Floats) -> Floats:
+    """(xx, yy, 2 xy) at each corner, from the quadratic polynomial through the six nodes."""
+    local, extent, _ = _local(mesh)
+    x, y = np.moveaxis(np.hstack([local, (local + np.roll(local, -1, axis=1)) / 2]), 2, 0)
+    one, nil = np.ones(x.shape), np.zeros(x.shape)
+    coefficients = np.linalg.solve(np.dstack([one, x, y, x * x, x * y, y * y]), velocity) / extent[:, None, None]
+    by_x = np.dstack([nil, one, nil, 2 * x, y, nil])[:, :3] @ coefficients
+    by_y = np.dstack([nil, nil, one, nil, x, 2 * y])[:, :3] @ coefficients
+    return np.dstack([by_x[..., 0], by_y[..., 1], by_x[..., 1] + by_y[..., 0]])
+
+
+def dissipation(mesh: Mesh, loading: Loading, velocity: Floats) -> tuple[Floats, Floats]:
+    """The greatest power that admissible stresses can absorb at each corner, and the strain rates there.
+
+    It is convex in the strain rate, so the mean of a triangle's corners bounds its integral from above.
+    """
+    rates = _strain_rates(mesh, velocity)
+    swelling, shear = rates[..., 0] + rates[..., 1], np.hypot(rates[..., 0] - rates[..., 1], rates[..., 2])
+    sine = loading.sin_friction
+    if math.isfinite(loading.tension):
+        centre = (loading.tension - loading.radius) / (1 - sine)  # of the circle that touches both limits
+        return np.maximum(loading.tension * swelling, centre * swelling + (loading.tension - centre) * shear), rates
+    return loading.radius * (np.maximum(shear, swelling / sine) if sine else shear), rates
+
+
+def kinematic_faults(mesh: Mesh, loading: Loading, velocity: Floats) -> dict[str, float]:
+    """The breach of the boundary conditions and the flow rule, and any power that the loads lack."""
+    area = _local(mesh)[2]
+    absorbed, rates = dissipation(mesh, loading, velocity)
+    swelling, shear = rates[..., 0] + rates[..., 1], np.hypot(rates[..., 0] - rates[..., 1], rates[..., 2])
+    wrong = loading.sin_friction * shear - swelling
+    wrong = np.maximum(wrong, 0) if loading.sin_friction or math.isfinite(loading.tension) else np.abs(wrong)
+
+    powers, slip = [-loading.unit_weight * area @ velocity[:, 3:, 1].mean(axis=1)], 0.0
+    for name, sides, others in _sides(mesh):
+        normal, length = _normals(mesh, sides)
+        own, other = (
+            velocity[s[:, :1], np.column_stack([s[:, 1:], 3 + _EDGE[s[:, 1], s[:, 2]]])] for s in (sides, others)
+        )
+        outward = (own * normal[:, None]).sum(axis=2)
+        if name in loading.pressures:
+            powers.append(-loading.pressures[name] * length @ outward @ (1 / 6, 1 / 6, 4 / 6))
+        else:
+            slip = max(slip, np.abs(own - other if name is None else own if name == BASE else outward).max())
+    total, flow = area @ absorbed.mean(axis=1), area @ shear.mean(axis=1)
+    if not (flow > 0 and area.min() > 0):
+        return {"flow rule": math.inf}
+    return {
+        "boundaries": float(slip / np.abs(velocity).max()),
+        "flow rule": float(area @ wrong.mean(axis=1) / flow),
+        "power balance": float(max(total - sum(powers), 0) / max(total or sum(map(abs, powers)), 1e-300)),
+    }
+
+
+def passes(faults: dict[str, float]) -> bool:
+    return all(fault <= TOLERANCE for fault in faults.values())

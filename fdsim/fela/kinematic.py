@@ -1,0 +1,78 @@
+"""The upper bound: continuous quadratic velocities (Makrodimopoulos & Martin 2007)."""
+
+import math
+
+import numpy as np
+
+from fdsim._types import Floats, Ints
+from fdsim.fela.loading import Loading
+from fdsim.fela.mesh import Mesh
+from fdsim.fela.program import Program
+from fdsim.fela.static import Optimum
+from fdsim.problems.base import BASE, SUPPORT
+
+
+def best_velocity_field(mesh: Mesh, loading: Loading, sense: float) -> Optimum:
+    """The counterpart of `best_stress_field`. The field is (triangle, node, axis): corners, then middles of edges."""
+    nodes = np.hstack([mesh.triangles, len(mesh.points) + mesh.triangle_edges])
+    freedoms, corners = 2 * (len(mesh.points) + len(mesh.edges)), mesh.triangles.size
+    tears = math.isfinite(loading.tension)
+    program = Program(freedoms + corners * (1 + tears))
+    shearing, tearing = freedoms + np.arange(corners), freedoms + corners + np.arange(corners)
+
+    # Rates are scaled by the triangle's size, so that all rows are alike.
+    sizes = np.repeat(np.linalg.norm(mesh.gradients, axis=2).max(axis=1) ** -1, 3)
+    along_x, along_y = np.moveaxis(quadratic_gradients(mesh).reshape(corners, 6, 2) * sizes[:, None, None], 2, 0)
+    u = np.repeat(2 * nodes, 3, axis=0)
+    v, weights = u + 1, np.repeat(mesh.areas / 3, 3) / sizes
+    torn = [(1, tearing)] if tears else []
+    program.zero((-along_x, u), (-along_y, v), (loading.sin_friction, shearing), *torn)
+    program.cones(
+        program.expression((1, shearing), *torn),
+        program.expression((along_x, u), (-along_y, v)),
+        program.expression((along_y, u), (along_x, v)),
+    )
+    program.cost[shearing] = loading.radius * weights
+    if tears:
+        program.not_negative((1, np.concatenate([shearing, tearing])))
+        program.cost[tearing] = loading.tension * weights
+
+    np.add.at(program.cost, 2 * nodes[:, 3:] + 1, loading.unit_weight * mesh.areas[:, None] / 3)
+    for name in mesh.boundaries:
+        triangle, side = mesh.owners(mesh.edges_on(name))
+        on_edge = nodes[triangle[:, None], np.column_stack([side, (side + 1) % 3, side + 3])]
+        axes, normals = 2 * on_edge[..., None] + range(2), mesh.normals[triangle, side]
+        outflow = normals[:, None] * np.array([1, 1, 4])[:, None] / 6  # Simpson's rule
+        if name == SUPPORT and sense:
+            program.zero((outflow.reshape(1, -1), axes.reshape(1, -1)), constant=sense)
+        elif name in loading.pressures:
+            np.add.at(program.cost, axes, loading.pressures[name] * outflow)
+        else:
+            _hold(program, on_edge, normals, fixed=name == BASE)
+    if not sense:
+        typical = loading.typical_strength(mesh.points[mesh.triangles, 1].ravel()) * weights
+        lent_tension = [(loading.tension * weights[None], tearing[None])] if tears else []
+        program.zero((typical[None], shearing[None]), *lent_tension, constant=-1)
+
+    status, values = program.solve()
+    return Optimum(status, float((sense or -1) * program.cost @ values), values[:freedoms].reshape(-1, 2)[nodes])
+
+
+def quadratic_gradients(mesh: Mesh) -> Floats:
+    """The gradient of each of the six shape functions, at each corner of each triangle."""
+    linear, result = mesh.gradients, np.zeros((len(mesh.triangles), 3, 6, 2))
+    for corner in range(3):
+        after, before = (corner + 1) % 3, (corner + 2) % 3
+        result[:, corner, :3] = -linear
+        result[:, corner, corner] = 3 * linear[:, corner]
+        result[:, corner, 3 + corner], result[:, corner, 3 + before] = 4 * linear[:, after], 4 * linear[:, before]
+    return result
+
+
+def _hold(program: Program, on_edge: Ints, normals: Floats, fixed: bool) -> None:
+    units = np.repeat(normals / np.linalg.norm(normals, axis=1, keepdims=True), 3, axis=0)
+    _, once = np.unique(np.column_stack([on_edge.ravel(), units.round(9) + 0.0]), axis=0, return_index=True)
+    axes, units = 2 * on_edge.ravel()[once, None] + range(2), units[once]
+    program.zero((units, axes))
+    if fixed:
+        program.zero((units[:, ::-1] * (1, -1), axes))

@@ -1,0 +1,175 @@
+"""Refining the mesh where the two bounds disagree, until their gap is small enough."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fdsim._checks import count, number
+from fdsim._types import Floats
+from fdsim.analyses.preconditions import never_fails, require_answerable
+from fdsim.analyses.progress import Report, progress_display
+from fdsim.errors import CannotStand, InputError, NotConverged
+from fdsim.fela.bounds import Bounds
+from fdsim.fela.loading import Loading
+from fdsim.fela.mesh import Mesh, first_mesh, refined
+from fdsim.fela.sides import Side, local_gaps
+from fdsim.problems.base import BASE, SIDE, SUPPORT, Problem
+from fdsim.results.question import BLOWOUT, COLLAPSE, SAFETY, Question
+
+_LARGEST_ROOM = 16
+_MOST_SOLVES = 25  # for a factor of safety on one mesh
+_NON_ASSOCIATED = (
+    "these bounds are for dilation equal to friction. With less dilation the ground can only be weaker: the "
+    "unsafe end still holds, but the safe end proves nothing. Use ground.davis() for a cautious one"
+)
+
+
+def factor_of_safety(
+    problem: Problem, gap: float = 0.02, *, max_triangles: int = 20_000, progress: bool | None = None
+) -> Bounds:
+    """Bounds on the factor of safety, refined until they differ by the share `gap` or reach `max_triangles`."""
+    return bracket(problem, SAFETY, gap, max_triangles, progress)
+
+
+def collapse_pressure(
+    problem: Problem, gap: float = 0.02, *, max_triangles: int = 20_000, progress: bool | None = None
+) -> Bounds:
+    """Bounds on the least support pressure. The options are those of `factor_of_safety`."""
+    return bracket(problem, COLLAPSE, gap, max_triangles, progress)
+
+
+def blowout_pressure(
+    problem: Problem, gap: float = 0.02, *, max_triangles: int = 20_000, progress: bool | None = None
+) -> Bounds:
+    """Bounds on the greatest support pressure. The options are those of `factor_of_safety`."""
+    return bracket(problem, BLOWOUT, gap, max_triangles, progress)
+
+
+def bracket(problem: Problem, analysis: str, gap: float, max_triangles: int, progress: bool | None) -> Bounds:
+    if not isinstance(problem, Problem):
+        raise InputError(f"bounds need a plane problem such as Heading or Tunnel, not {problem!r}")
+    gap = number("gap", gap, least=1e-4, below=1, why="it is a share, so write 0.02 for 2%")
+    max_triangles = count("max_triangles", max_triangles)
+    question = Question(problem, analysis, "servo", "normal", SUPPORT)
+    require_answerable(question)
+    if never_fails(question):
+        return Bounds(problem, analysis, math.inf, math.inf, 0.0, [])
+    with progress_display(progress) as report:
+        room = 1
+        while not (search := _Search(problem, question, gap, room)).refine(max_triangles, report):
+            if room >= _LARGEST_ROOM:
+                raise NotConverged(f"the failure still reaches the edge of a domain {room} times the usual size")
+            room *= 2
+    return search.result(max_triangles)
+
+
+class _Search:
+    def __init__(self, problem: Problem, question: Question, wanted: float, room: float) -> None:
+        self.problem, self.analysis, self.wanted = problem, question.analysis, wanted
+        self.outline, self.loading = problem._limit_outline(room), Loading.of(problem)
+        self.sense = 0.0 if question.reduces_strength else question.sense
+        self.sides = self.static, self.kinematic = [Side(static, self.loading, self.sense) for static in (True, False)]
+        self.floor = 0.0
+        self.power = np.zeros(0)  # on the mesh of the best mechanism
+
+    def refine(self, max_triangles: int, report: Report) -> bool:
+        """Returns False if the domain proves too small."""
+        mesh = first_mesh(self.outline)
+        while True:
+            urgency = self._solve(mesh, last=len(mesh.triangles) > 0.9 * max_triangles)
+            size, gap = len(mesh.triangles), self.proven_gap
+            report(f"bounds: {size:,} triangles, gap {gap:.2%}", min(1, self.wanted / max(gap, 1e-9)))
+            if self.kinematic.status == "solved" and _reaches_far_boundary(mesh, self.kinematic.field):
+                return False
+            if gap <= self.wanted or size > 0.9 * max_triangles:
+                return True
+            # The gap falls about as fast as the triangles grow in number.
+            growth = np.clip(np.nan_to_num(1.1 * self._estimated_gap / self.wanted, nan=2), 1.25, 1.8)
+            mesh = refined(mesh, urgency, min(round(size * growth), max_triangles), self.outline)
+
+    def _solve(self, mesh: Mesh, last: bool) -> Floats:
+        urgency = np.ones(len(mesh.triangles))
+        allowance = min(self.wanted, 0.05) / 15
+        for _ in range(_MOST_SOLVES):
+            for side in self.sides:
+                side.solve(mesh, allowance)
+            self._require_a_limit()
+            slope = 1.0
+            if self.kinematic.status == "solved":
+                urgency, power, slope = local_gaps(mesh, self.static, self.kinematic)
+                if self.kinematic.best and self.kinematic.best.field is self.kinematic.field:
+                    self.power = power / mesh.areas
+                # A pressure near 0 is measured against the load that the ground's strength carries instead.
+                self.floor = 0.2 * power.sum() * abs(self.sense)
+            if not self.static.searches:
+                break
+            step = max(side.update_factor(slope) for side in self.sides)
+            if self.kinematic.estimate < 1e-3:
+                raise CannotStand("the ground cannot stand, even with 1000 times its strength")
+            # A mesh that is going to be refined anyway needs only a rough factor.
+            rough = not last and self._estimated_gap > 0.85 * self.wanted
+            tight = self.proven_gap <= self._estimated_gap + 4 * allowance
+            if self.proven_gap <= self.wanted or (step < 0.1 if rough else tight and step < 0.1):
+                break
+        return urgency
+
+    def _require_a_limit(self) -> None:
+        if self.kinematic.status == "unbounded":
+            raise CannotStand(
+                "the ground cannot stand: it has a way to fail that "
+                + ("no uniform support pressure resists" if self.sense else "no shear strength resists")
+            )
+        if self.static.status == "unbounded":
+            raise InputError(f"there is no {self.analysis.replace('-', ' ')}: the ground locks, and bears any pressure")
+
+    def _gap(self, one: float, other: float) -> float:
+        return abs(one - other) / max(min(abs(one), abs(other)), self.floor, 1e-12)
+
+    @property
+    def _estimated_gap(self) -> float:
+        return self._gap(self.static.estimate, self.kinematic.estimate)
+
+    @property
+    def proven_gap(self) -> float:
+        static, kinematic = self.static.best, self.kinematic.best
+        return self._gap(static.value, kinematic.value) if static and kinematic else math.inf
+
+    def result(self, max_triangles: int) -> Bounds:
+        static, kinematic = self.static.best, self.kinematic.best
+        if static is None or kinematic is None:
+            raise NotConverged(_no_bound(self.static if static is None else self.kinematic, max_triangles))
+        if (self.sense or 1) * (kinematic.value - static.value) < 0:
+            raise NotConverged("the two bounds cross, so the problem is too ill-conditioned to trust either")
+        unit = self.loading.stress_unit if self.sense else 1.0
+        static = replace(static, value=static.value * unit, field=static.field * self.loading.stress_unit)
+        kinematic = replace(
+            kinematic, value=kinematic.value * unit, field=kinematic.field / np.abs(kinematic.field).max()
+        )
+        ground = self.problem.ground._zone_properties()
+        warnings = [_NON_ASSOCIATED] if ground["dilation"] < ground["friction"] else []
+        if self.proven_gap > self.wanted:
+            warnings.append(
+                f"the gap is {self.proven_gap:.2%}, not the {self.wanted:.2%} asked for: "
+                f"refinement stopped at its limit of {max_triangles:,} triangles"
+            )
+        low, high = sorted((static.value, kinematic.value))
+        power = self.power / (self.power.max() or 1)
+        return Bounds(self.problem, self.analysis, low, high, self.proven_gap, warnings, static, kinematic, power)
+
+
+def _no_bound(side: Side, max_triangles: int) -> str:
+    if side.rejected:
+        check = max(side.rejected, key=side.rejected.__getitem__)
+        cause = f"the solver's field failed its check of {check}, by {side.rejected[check]:.1e}"
+    elif side.static:
+        cause = "no stress field holds the ground, which may be too weak to stand"
+    else:
+        cause = "no mechanism was found, so the ground may lock as it dilates"
+    return f"there is no {'safe' if side.static else 'unsafe'} bound within {max_triangles:,} triangles: {cause}"
+
+
+def _reaches_far_boundary(mesh: Mesh, velocity: Floats) -> bool:
+    far = np.isin(mesh.triangles, np.vstack([mesh.boundaries[SIDE], mesh.boundaries[BASE]])).any(axis=1)
+    speed = np.linalg.norm(velocity, axis=2).mean(axis=1)
+    return bool(speed[far].max() > 0.005 * speed.max())

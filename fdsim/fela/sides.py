@@ -1,0 +1,86 @@
+"""The static and the kinematic side of a search: each solves on a mesh, and keeps its best checked bound."""
+
+import math
+
+import numpy as np
+
+from fdsim._types import Floats
+from fdsim.fela import checks
+from fdsim.fela.bounds import Bound
+from fdsim.fela.kinematic import best_velocity_field
+from fdsim.fela.loading import Loading
+from fdsim.fela.mesh import Mesh
+from fdsim.fela.static import best_stress_field
+
+_CUSHION = 2e-5  # a claim gives this much away, to cover the solver's last digits
+
+
+class Side:
+    """`sense` is -1 for collapse, 1 for blowout and 0 for the factor of safety. Values are in scaled units."""
+
+    def __init__(self, static: bool, loading: Loading, sense: float) -> None:
+        self.static, self.loading, self.sense = static, loading, sense
+        self._cautious = (-1 if static else 1) * (sense or 1)  # the direction in which a claim gets weaker
+        self.best: Bound | None = None
+        self.estimate = math.nan if sense else 1.0  # of this mesh's own optimum
+        self.status, self.field, self.trial = "", np.zeros(0), loading
+        self.rejected: dict[str, float] = {}
+        self._factor = self._lent = 0.0
+
+    @property
+    def searches(self) -> bool:
+        """With friction the factor of safety changes the shape of the cones, so that it takes several solves."""
+        return not self.sense and self.loading.tan_friction > 0
+
+    def solve(self, mesh: Mesh, allowance: float) -> None:
+        """A searching side aims `allowance` short of its estimate, where a field is likely to prove its claim."""
+        self._factor = self.estimate * math.exp(self._cautious * allowance) if self.searches else 1.0
+        self.trial = self.loading.reduced(self._factor)
+        optimise = best_stress_field if self.static else best_velocity_field
+        self.status, value, self.field = optimise(mesh, self.trial, self.sense)
+        if self.status != "solved" or not np.isfinite(self.field).all():
+            self.status = self.status.replace("solved", "failed")
+            return
+        if self.sense:
+            self.estimate = value
+            # A static field holds one pressure exactly, but a mechanism also moves under any worse one.
+            claim = value + (not self.static) * self._cautious * _CUSHION * max(abs(value), self.loading.radius)
+            self._check(mesh, claim, self.loading.supported(claim))
+        elif not self.searches:
+            self.estimate = 1 / max(1 + value, 1e-12)
+            claim = self.estimate * (1 + self._cautious * _CUSHION)
+            self._check(mesh, claim, self.loading.reduced(claim))
+        else:
+            self._lent = value
+            if value * self._cautious >= 0:
+                self._check(mesh, self._factor, self.trial)
+
+    def update_factor(self, slope: float) -> float:
+        """Newton's step on ln F, given how fast the lent strength grows with it. Returns the step's size."""
+        step = float(np.clip(-self._lent / slope, -0.7, 0.7)) if self.status == "solved" else self._cautious * 0.3
+        self.estimate = self._factor * math.exp(step)
+        return abs(step)
+
+    def _check(self, mesh: Mesh, claim: float, loading: Loading) -> None:
+        faults = (checks.static_faults if self.static else checks.kinematic_faults)(mesh, loading, self.field)
+        if not checks.passes(faults):
+            self.rejected = faults
+        elif self.best is None or self._cautious * (claim - self.best.value) < 0:
+            self.best = Bound(claim, mesh, self.field, faults)
+
+
+def local_gaps(mesh: Mesh, static: Side, kinematic: Side) -> tuple[Floats, Floats, float]:
+    """By triangle, the share of the gap (Ciria et al. 2008) and the shear power; and the slope for `update_factor`."""
+    trial = kinematic.trial
+    absorbed, rates = checks.dissipation(mesh, trial, kinematic.field)
+    shear = np.hypot(rates[..., 0] - rates[..., 1], rates[..., 2])
+    typical = mesh.areas * (trial.typical_strength(mesh.points[mesh.triangles, 1]) * shear).mean(axis=1)
+    if static.status != "solved":
+        return typical, typical, 1.0
+    stress = static.field
+    strength = np.maximum(trial.radius - trial.sin_friction * (stress[..., 0] + stress[..., 1]) / 2, 0)
+    power = mesh.areas * (strength * shear).mean(axis=1)
+    # The exact integral of a product of two linear functions.
+    worked = ((stress * rates).sum(axis=(1, 2)) + (stress.sum(axis=1) * rates.sum(axis=1)).sum(axis=1)) / 12
+    gaps = mesh.areas * np.abs(absorbed.mean(axis=1) - worked)
+    return gaps, power, max(power.sum() * (1 - trial.sin_friction**2) / max(typical.sum(), 1e-300), 1e-3)

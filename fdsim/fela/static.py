@@ -1,0 +1,73 @@
+"""The lower bound: linear stresses that may jump between triangles (Sloan 1988; Makrodimopoulos & Martin 2006)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fdsim._types import Floats, Ints
+from fdsim.fela.loading import Loading
+from fdsim.fela.mesh import Mesh
+from fdsim.fela.program import Program
+from fdsim.problems.base import BASE, SUPPORT
+
+
+class Optimum(NamedTuple):
+    """`value` is the support pressure or, with no `sense`, the share of the typical strength that has to be lent."""
+
+    status: str
+    value: float
+    field: Floats
+
+
+def best_stress_field(mesh: Mesh, loading: Loading, sense: float) -> Optimum:
+    """`sense` is -1 to lower the support, 1 to raise it and 0 to keep it. The field is (triangle, corner, xx yy xy)."""
+    stress = np.arange(9 * len(mesh.triangles)).reshape(-1, 3, 3)
+    unknown = stress.size
+    program = Program(unknown + 1)
+    program.cost[unknown] = -sense or 1
+
+    xx, yy, xy = np.moveaxis(stress, 2, 0)
+    sizes = np.linalg.norm(mesh.gradients, axis=2).max(axis=1) ** -1
+    along_x, along_y = np.moveaxis(mesh.gradients * sizes[:, None, None], 2, 0)
+    program.zero((along_x, xx), (along_y, xy))
+    program.zero((along_x, xy), (along_y, yy), constant=-loading.unit_weight * sizes)
+
+    _join_triangles(program, mesh, stress)
+    for name in sorted(mesh.boundaries.keys() - {BASE}):
+        triangle, side = mesh.owners(mesh.edges_on(name))
+        normal, shear = _traction_weights(mesh.normals[triangle, side])
+        for end in (side, (side + 1) % 3):
+            program.zero((shear, stress[triangle, end]))
+            if name == SUPPORT and sense:
+                program.zero((normal, stress[triangle, end]), (1, np.full(len(end), unknown)))
+            elif name in loading.pressures:
+                program.zero((normal, stress[triangle, end]), constant=loading.pressures[name])
+
+    xx, yy, xy, lent = xx.ravel(), yy.ravel(), xy.ravel(), np.full(xx.size, unknown)
+    circle = program.expression((0.5, xx), (-0.5, yy)), program.expression((1, xy))
+    limits = [(loading.sin_friction, loading.radius, loading.typical_strength(mesh.points[mesh.triangles, 1].ravel()))]
+    if math.isfinite(loading.tension):
+        limits.append((1.0, loading.tension, np.full(xx.size, loading.tension)))
+    for slope, intercept, typical in limits:
+        terms = (-slope / 2, xx), (-slope / 2, yy), (typical * (not sense), lent)
+        program.cones(program.expression(*terms, constant=intercept), *circle)
+
+    status, values = program.solve()
+    return Optimum(status, float(values[unknown]), values[stress])
+
+
+def _traction_weights(normals: Floats) -> tuple[Floats, Floats]:
+    """What turns (xx, yy, xy) into the normal and the shear stress on an edge."""
+    x, y = (normals / np.linalg.norm(normals, axis=1, keepdims=True)).T
+    return np.column_stack([x * x, y * y, 2 * x * y]), np.column_stack([-x * y, x * y, x * x - y * y])
+
+
+def _join_triangles(program: Program, mesh: Mesh, stress: Ints) -> None:
+    order = np.argsort(mesh.triangle_edges.ravel(), kind="stable")
+    shared = np.flatnonzero(np.diff(mesh.triangle_edges.ravel()[order]) == 0)
+    (one, side), (other, other_side) = np.divmod(order[shared], 3), np.divmod(order[shared + 1], 3)
+    for weights in _traction_weights(mesh.normals[one, side]):
+        # Neighbours run along their common edge in opposite directions.
+        for end, other_end in ((side, (other_side + 1) % 3), ((side + 1) % 3, other_side)):
+            program.zero((weights, stress[one, end]), (-weights, stress[other, other_end]))
