@@ -59,7 +59,16 @@ def first_run():
             print(f"{name} `fdsim run`: {time.perf_counter() - start:.1f} s", done.stderr.decode().strip())
 
 
-PARTS = {part.__name__: part for part in (step, answers, first_run)}
+def bounds():
+    heading = fdsim.Heading(diameter=1, cover=3, ground=fdsim.Tresca(su=1, unit_weight=0))
+    for gap in (0.02, 0.01):
+        start = time.perf_counter()
+        result = fdsim.fela.collapse_pressure(heading, gap, progress=False)
+        seconds = time.perf_counter() - start
+        print(f"Nc from {-result.high:.3f} to {-result.low:.3f}, gap {result.gap:.2%}: {seconds:.1f} s")
+
+
+PARTS = {part.__name__: part for part in (step, answers, first_run, bounds)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -26,6 +26,14 @@ def simulate(case):
     return {"value": multiplier * result.value, "error": abs(multiplier) * result.error}
 
 
+def own_bounds(request):
+    case, gap = request
+    problem, analysis, multiplier = case.pose()
+    bounds = getattr(fdsim.fela, analysis)(problem, gap, max_triangles=12_000, progress=False)
+    low, high = sorted((multiplier * bounds.low, multiplier * bounds.high))
+    return {"low": low, "high": high, "triangles": bounds.triangles}
+
+
 def missed(case, answer):
     return "refused" in answer or case.outside(answer["value"]) > case.allowance
 
@@ -35,13 +43,18 @@ def reaches(case, answer):
     return "refused" not in answer and low - answer["error"] <= answer["value"] <= high + answer["error"]
 
 
-def explanation(case, answer):
-    if "refused" in answer:
-        return answer["refused"]
-    digits = 2 if case.quantity == "FoS" and case.spacing else 3
-    if min(abs(answer["value"] - bound) for bound in case.bracket) <= 0.5 * 10**-digits + 0.005 * answer["value"]:
-        return f"rounding: the bounds are printed to {digits} decimals"
-    return "unexplained"
+def explanation(case, answer, own):
+    """`own` holds fdsim's rigorous bounds for the case as posed."""
+    if "refused" in answer or "refused" in own:
+        return answer.get("refused") or f"unexplained; no bounds: {own['refused']}"
+    low, high = case.bracket
+    ours = f"fdsim's own bounds, {own['low']:.4g} to {own['high']:.4g},"
+    if not own["low"] - answer["error"] <= answer["value"] <= own["high"] + answer["error"]:
+        return f"**the simulator is wrong**: {ours} exclude it"
+    if own["low"] > high or own["high"] < low:
+        cause = "an inferred soil weight" if case.quantity in ("FoS", "Nc") else "a fault in the published pair"
+        return f"{ours} hold it and exclude the published pair, which points to {cause}"
+    return f"{ours} hold it, and also overlap the published pair"
 
 
 def summary_row(name, pairs):
@@ -91,7 +104,9 @@ def write(runner, figures):
 
     groups = {name: list(members) for name, members in groupby(sorted(pairs, key=group), group)}
     header = ["Case", "Lower", "Upper", "Published FLAC", "fdsim"]
-    misses = [[*case_row(*pair), explanation(*pair)] for pair in pairs if missed(*pair)]
+    outside = [pair for pair in pairs if missed(*pair)]
+    evidence = runner.run(own_bounds, [(case, 0.01) for case, _ in outside])
+    misses = [[*case_row(*pair), explanation(*pair, own)] for pair, own in zip(outside, evidence, strict=True)]
     selection = (
         "All of those were run."
         if runner.everything

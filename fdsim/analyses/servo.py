@@ -44,7 +44,7 @@ class Servo:
         if not state.velocity.any():
             state.velocity[:] = rig.stepper.freed(_first_push(rig))
         if not rig.driven:  # the stiffness sets the rate, so the velocities can stay near 1
-            state.velocity /= np.abs(state.velocity).max()
+            state.scale_rates(1 / np.abs(state.velocity).max())
         state.straining[:] = state.velocity
         rig.stepper.change_young(self._young(rig))
         flow, reading = (self._read_factor if question.reduces_strength else self._read_load)(rig, unknown)

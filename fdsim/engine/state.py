@@ -6,7 +6,7 @@ import numpy as np
 
 from fdsim._records import stored
 from fdsim._types import Floats
-from fdsim.engine import blocks, quad_layout
+from fdsim.engine import blocks, quad_kernel, quad_layout
 from fdsim.grid.grid import Grid
 from fdsim.grid.refine import Transfer
 
@@ -58,6 +58,12 @@ class State:
     def zone_stresses(self, volumes: Floats) -> Floats:
         """The mean over each zone, given the volumes of its simplices."""
         return np.einsum("zs,zsc->zc", volumes / volumes.sum(axis=1, keepdims=True), self.simplex_stresses())
+
+    def scale_rates(self, factor: float) -> None:
+        """Speed up all that counts by the step."""
+        self.velocity *= factor
+        self.straining *= factor
+        self.blocks[:, quad_kernel.TRADED * blocks.LANES : quad_kernel.PLASTIC_STRAIN * blocks.LANES] *= factor
 
     def is_finite(self) -> bool:
         return bool(np.isfinite(self.blocks.sum() + self.velocity.sum()))

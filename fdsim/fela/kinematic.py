@@ -12,8 +12,11 @@ from fdsim.fela.static import Optimum
 from fdsim.problems.base import BASE, SUPPORT
 
 
-def best_velocity_field(mesh: Mesh, loading: Loading, sense: float) -> Optimum:
-    """The counterpart of `best_stress_field`. The field is (triangle, node, axis): corners, then middles of edges."""
+def best_velocity_field(mesh: Mesh, loading: Loading, sense: float, sealed: bool = False) -> Optimum:
+    """The counterpart of `best_stress_field`. The field is (triangle, node, axis): corners, then middles of edges.
+
+    A `sealed` mechanism has no net flow into the opening, so the support cannot resist it.
+    """
     nodes = np.hstack([mesh.triangles, len(mesh.points) + mesh.triangle_edges])
     freedoms, corners = 2 * (len(mesh.points) + len(mesh.edges)), mesh.triangles.size
     tears = math.isfinite(loading.tension)
@@ -43,7 +46,7 @@ def best_velocity_field(mesh: Mesh, loading: Loading, sense: float) -> Optimum:
         on_edge = nodes[triangle[:, None], np.column_stack([side, (side + 1) % 3, side + 3])]
         axes, normals = 2 * on_edge[..., None] + range(2), mesh.normals[triangle, side]
         outflow = normals[:, None] * np.array([1, 1, 4])[:, None] / 6  # Simpson's rule
-        if name == SUPPORT and sense:
+        if name == SUPPORT and (sense or sealed):
             program.zero((outflow.reshape(1, -1), axes.reshape(1, -1)), constant=sense)
         elif name in loading.pressures:
             np.add.at(program.cost, axes, loading.pressures[name] * outflow)

@@ -57,8 +57,9 @@ class Program:
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.direct_solve_method, settings.max_threads = False, "qdldl", 1
         # Admissibility makes a bound rigorous. Optimality only makes it tight, and needs far fewer digits.
-        settings.tol_gap_abs = settings.tol_gap_rel = 1e-5
+        settings.tol_gap_abs = settings.tol_gap_rel = 3e-5
         settings.tol_feas, settings.max_iter = 1e-8, 80
+        settings.iterative_refinement_enable = False  # it costs a third of the time, and the fields pass without it
         quadratic = sparse.csc_matrix((len(self.cost), len(self.cost)))
         solver = clarabel.DefaultSolver(quadratic, self.cost, matrix, np.concatenate(constants), cones, settings)
         solution = solver.solve()

@@ -13,7 +13,7 @@ from fdsim.errors import CannotStand, InputError, NotConverged
 from fdsim.fela.bounds import Bounds
 from fdsim.fela.loading import Loading
 from fdsim.fela.mesh import Mesh, first_mesh, refined
-from fdsim.fela.sides import Side, local_gaps
+from fdsim.fela.sides import Side, fails_under_any_pressure, local_gaps
 from fdsim.problems.base import BASE, SIDE, SUPPORT, Problem
 from fdsim.results.question import BLOWOUT, COLLAPSE, SAFETY, Question
 
@@ -85,7 +85,7 @@ class _Search:
             if gap <= self.wanted or size > 0.9 * max_triangles:
                 return True
             # The gap falls about as fast as the triangles grow in number.
-            growth = np.clip(np.nan_to_num(1.1 * self._estimated_gap / self.wanted, nan=2), 1.25, 1.8)
+            growth = np.clip(np.nan_to_num(1.05 * self._estimated_gap / self.wanted, nan=2), 1.2, 1.8)
             mesh = refined(mesh, urgency, min(round(size * growth), max_triangles), self.outline)
 
     def _solve(self, mesh: Mesh, last: bool) -> Floats:
@@ -94,7 +94,7 @@ class _Search:
         for _ in range(_MOST_SOLVES):
             for side in self.sides:
                 side.solve(mesh, allowance)
-            self._require_a_limit()
+            self._require_a_limit(mesh)
             slope = 1.0
             if self.kinematic.status == "solved":
                 urgency, power, slope = local_gaps(mesh, self.static, self.kinematic)
@@ -114,8 +114,9 @@ class _Search:
                 break
         return urgency
 
-    def _require_a_limit(self) -> None:
-        if self.kinematic.status == "unbounded":
+    def _require_a_limit(self, mesh: Mesh) -> None:
+        doubtful = self.sense and self.static.status == "infeasible"
+        if self.kinematic.status == "unbounded" or (doubtful and fails_under_any_pressure(mesh, self.loading)):
             raise CannotStand(
                 "the ground cannot stand: it has a way to fail that "
                 + ("no uniform support pressure resists" if self.sense else "no shear strength resists")

@@ -69,6 +69,11 @@ class Side:
             self.best = Bound(claim, mesh, self.field, faults)
 
 
+def fails_under_any_pressure(mesh: Mesh, loading: Loading) -> bool:
+    status, spare_power, field = best_velocity_field(mesh, loading, 0, sealed=True)
+    return status == "solved" and spare_power > 0 and checks.passes(checks.kinematic_faults(mesh, loading, field))
+
+
 def local_gaps(mesh: Mesh, static: Side, kinematic: Side) -> tuple[Floats, Floats, float]:
     """By triangle, the share of the gap (Ciria et al. 2008) and the shear power; and the slope for `update_factor`."""
     trial = kinematic.trial
