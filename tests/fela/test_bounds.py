@@ -1,0 +1,92 @@
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fdsim
+from fdsim import fela
+from fdsim.grid.outline import Outline, chain
+from fdsim.problems.base import BASE, SIDE, SUPPORT, SURFACE, SYMMETRY, Problem
+
+CLAY = fdsim.Tresca(45, 18)
+
+
+@dataclass(frozen=True)
+class StripLoad(Problem):
+    def _outline(self, reach, base):
+        curves = chain(
+            (0, base), BASE, (reach, base), SIDE, (reach, 0), SURFACE, (0.5, 0), SUPPORT, (0, 0), SYMMETRY, (0, base)
+        )
+        return Outline(curves, ((0.5, 0, 0.25),), self.diameter)
+
+
+@pytest.mark.parametrize(("friction", "within"), [(0, 0.01), (30, 0.03)])
+def test_prandtls_load_is_bracketed(friction, within):
+    slope = math.tan(math.radians(friction))
+    passive = math.tan(math.radians(45 + friction / 2)) ** 2
+    exact = (passive * math.exp(math.pi * slope) - 1) / slope if friction else 2 + math.pi
+    bounds = fela.blowout_pressure(StripLoad(1, 2, fdsim.MohrCoulomb(1, friction, 0, dilation=friction)), gap=within)
+    assert exact * (1 - within) < bounds.low <= exact <= bounds.high < exact * (1 + within)
+    assert bounds.safe == bounds.low
+
+
+def test_the_heading_overlaps_the_published_bounds_and_is_tighter():
+    bounds = fela.collapse_pressure(fdsim.Heading(1, 3, fdsim.Tresca(1, 0)), gap=0.03)
+    assert 5.947 < -bounds.high < -bounds.low < 6.271
+    assert bounds.safe == bounds.high
+    assert bounds.gap == pytest.approx(bounds.low / bounds.high - 1) and bounds.gap <= 0.03
+    assert not bounds.warnings
+
+
+def test_the_size_limit_is_reported():
+    bounds = fela.collapse_pressure(fdsim.Heading(6, 18, CLAY), gap=0.001, max_triangles=600)
+    assert bounds.triangles <= 600
+    assert "limit of 600 triangles" in bounds.warnings[0]
+
+
+@st.composite
+def problems(draw):
+    friction = draw(st.sampled_from([0, 0, 12, 24, 36]))
+    tension = draw(st.sampled_from([None, None, 5]))
+    ground = fdsim.MohrCoulomb(draw(st.integers(25, 80)), friction, draw(st.integers(0, 22)), friction, tension)
+    sizes = {"diameter": 5, "cover": draw(st.integers(3, 30)), "surcharge": draw(st.integers(0, 100)), "support": 101}
+    shape = draw(st.sampled_from([fdsim.Heading, fdsim.Tunnel, fdsim.TwinTunnels]))
+    return shape(
+        ground=ground, **sizes, **({"spacing": draw(st.integers(7, 30))} if shape is fdsim.TwinTunnels else {})
+    )
+
+
+@settings(derandomize=True, deadline=None, max_examples=18, database=None)
+@given(problems(), st.sampled_from(["collapse_pressure", "blowout_pressure", "factor_of_safety"]))
+def test_the_simulator_lies_between_ordered_bounds(problem, analysis):
+    bounds = getattr(fela, analysis)(problem, gap=0.08, max_triangles=900)
+    result = getattr(fdsim, analysis)(problem, accuracy="draft")
+    assert result.question.sense * (bounds.kinematic.value - bounds.static.value) >= 0
+    assert bounds.low - result.error <= result.value <= bounds.high + result.error
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: fela.collapse_pressure(fdsim.Heading(6, 18, fdsim.Tresca(10, 18))), "no uniform support pressure"),
+        (lambda: fela.factor_of_safety(fdsim.Heading(6, 18, fdsim.MohrCoulomb(0, 30, 18))), "cannot stand"),
+        (lambda: fela.collapse_pressure(fdsim.Heading(6, 18, CLAY), gap=2), "write 0.02"),
+        (lambda: fela.collapse_pressure(CLAY), "plane problem"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(fdsim.InputError, match=message):
+        call()
+
+
+def test_bounds_save_and_plot(tmp_path):
+    bounds = fela.collapse_pressure(fdsim.Tunnel(6, 12, CLAY), gap=0.1)
+    bounds.save(tmp_path / "bounds.h5")
+    loaded = fdsim.load(tmp_path / "bounds.h5")
+    assert str(loaded) == str(bounds)
+    assert np.array_equal(loaded.static.field, bounds.static.field)
+    for kind in ("mechanism", "dissipation", "mesh"):
+        assert loaded.plot(tmp_path / "a.png", kind).axes[0].has_data()

@@ -1,0 +1,54 @@
+"""Each check must be able to fail."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fdsim
+from fdsim.fela import checks, sides
+from fdsim.fela.kinematic import best_velocity_field
+from fdsim.fela.loading import Loading
+from fdsim.fela.mesh import first_mesh
+from fdsim.fela.static import best_stress_field
+
+PROBLEM = fdsim.Heading(6, 12, fdsim.MohrCoulomb(20, 15, 18, dilation=15), surcharge=30)
+MESH, LOADING = first_mesh(PROBLEM._limit_outline(1)), Loading.of(PROBLEM)
+
+
+def failing(faults):
+    return {name for name, fault in faults.items() if fault > checks.TOLERANCE}
+
+
+def test_stress_checks():
+    _, pressure, stress = best_stress_field(MESH, LOADING, -1)
+    loading = LOADING.supported(pressure)
+    assert failing(checks.static_faults(MESH, loading, stress)) == set()
+    heavier, weaker = replace(loading, unit_weight=1.001 * loading.unit_weight), loading.reduced(1.001)
+    assert failing(checks.static_faults(MESH, heavier, stress)) == {"equilibrium"}
+    assert failing(checks.static_faults(MESH, weaker, stress)) == {"yield"}
+    assert failing(checks.static_faults(MESH, LOADING.supported(pressure - 1e-3), stress)) == {"tractions"}
+    stress[100, :, :2] -= 1e-3
+    assert failing(checks.static_faults(MESH, loading, stress)) == {"tractions"}
+    stress[100] = np.nan
+    assert not checks.passes(checks.static_faults(MESH, loading, stress))
+
+
+def test_velocity_checks():
+    _, pressure, velocity = best_velocity_field(MESH, LOADING, -1)
+    loading = LOADING.supported(pressure - 1e-4)
+    assert failing(checks.kinematic_faults(MESH, loading, velocity)) == set()
+    assert failing(checks.kinematic_faults(MESH, LOADING.supported(pressure + 1e-3), velocity)) == {"power balance"}
+    assert "flow rule" in failing(checks.kinematic_faults(MESH, replace(loading, tan_friction=0.28), velocity))
+    assert "boundaries" in failing(checks.kinematic_faults(MESH, loading, velocity - (1e-3, 0)))
+    velocity[100] += 1e-3
+    assert "boundaries" in failing(checks.kinematic_faults(MESH, loading, velocity))
+
+
+def test_a_field_that_fails_is_not_reported(monkeypatch):
+    def overreaching(mesh, loading, sense):
+        return best_stress_field(mesh, loading.reduced(0.99), sense)
+
+    monkeypatch.setattr(sides, "best_stress_field", overreaching)
+    with pytest.raises(fdsim.NotConverged, match="failed its check of yield"):
+        fdsim.fela.collapse_pressure(PROBLEM, max_triangles=400)
