@@ -16,7 +16,9 @@ from fdsim.materials.elastic import Elastic
 from fdsim.materials.mohr_coulomb import MohrCoulomb
 from fdsim.materials.tresca import Tresca
 from fdsim.problems.heading import Heading
+from fdsim.problems.heading_3d import Heading3D
 from fdsim.problems.tunnel import Tunnel
+from fdsim.problems.twin_headings_3d import TwinHeadings3D
 from fdsim.problems.twin_tunnels import TwinTunnels
 from fdsim.results.limit import LimitResult
 from fdsim.verification import verify
@@ -25,6 +27,7 @@ __all__ = [
     "Elastic",
     "Grid",
     "Heading",
+    "Heading3D",
     "InputError",
     "LimitResult",
     "Model",
@@ -32,6 +35,7 @@ __all__ = [
     "NotConverged",
     "Tresca",
     "Tunnel",
+    "TwinHeadings3D",
     "TwinTunnels",
     "__version__",
     "blowout_pressure",

@@ -21,7 +21,15 @@ def progress_display(wanted: bool | None) -> Iterator[Report]:
     from rich.console import Console
 
     console = Console(stderr=True)
-    columns = progress.BarColumn(20), progress.TimeElapsedColumn(), progress.TextColumn("{task.description}")
-    with progress.Progress(*columns, console=console, transient=console.is_terminal) as display:
+    columns = (
+        progress.BarColumn(20),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("left"),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("{task.description}"),
+    )
+    with progress.Progress(
+        *columns, console=console, speed_estimate_period=1e6, transient=console.is_terminal
+    ) as display:
         task = display.add_task("starting", total=1)
         yield lambda text, share: display.update(task, description=text, completed=share)

@@ -10,7 +10,6 @@ from fdsim.analyses.limits import solve_part
 from fdsim.analyses.progress import progress_display
 from fdsim.analyses.unloading import Unloading
 from fdsim.errors import InputError, NotConverged
-from fdsim.grid.refine import refine
 from fdsim.io.files import FilePath
 from fdsim.problems.base import SUPPORT, Problem
 from fdsim.results.limit import LimitResult
@@ -59,8 +58,8 @@ def relax(
     question = RelaxationQuestion(problem, stages, target, accuracy, bool(large_strain), bedrock)
     max_steps = count("max_steps", max_steps)
     zones = Question(problem, COLLAPSE, method, accuracy, SUPPORT).effort.zones
-    grid = problem._displacement_grid(question.bedrock or 0.0, zones)
-    fine = Unloading.at_rest(problem, refine(grid).grid, large_strain)
+    grid, finer = problem._displacement_grids(question.bedrock or 0.0, zones)
+    fine = Unloading.at_rest(problem, finer, large_strain)
     at_rest = fine.rest_pressure
     with Checkpoint(checkpoint, question) as store:
         if store.result is not None:

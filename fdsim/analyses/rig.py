@@ -61,7 +61,7 @@ class Rig:
 
     def lengthen(self, times: int) -> None:
         """Make the windows a multiple of the usual length."""
-        across = self.state.zones ** (1 / self.setup.grid.nodes.shape[1])
+        across = self.state.zones ** (1 / self.question.dimension)
         self.window: int = times * _SAMPLES * max(20, round(_WINDOW * across / _SAMPLES))
 
     def set_unknown(self, value: float) -> None:

@@ -18,6 +18,7 @@ from fdsim.engine.setup import Setup
 from fdsim.engine.state import State
 from fdsim.engine.stepper import LOCAL_DAMPING, VISCOUS_DAMPING
 from fdsim.errors import NotConverged
+from fdsim.grid.grid import Grid
 from fdsim.grid.refine import Transfer, refine
 from fdsim.problems.base import BASE, SIDE, Problem
 from fdsim.results.limit import GridValue
@@ -42,6 +43,7 @@ class Run:
     search: Servo | Bracket
     scouts_left: int  # grids to adapt before the nested ones
     room: float = 1.0  # the size of the domain, against the problem's first choice
+    pattern: Grid | None = None  # from which a problem's grids are made
     grids: list[GridValue] = field(default_factory=list)
     steps: int = 0
     steps_on_grid: int = 0
@@ -53,11 +55,13 @@ class Run:
     @classmethod
     def begin(cls, question: Question, room: float = 1.0) -> "Run":
         problem = question.problem
+        pattern = None
         if isinstance(problem, Model):
             setup, state, scouts = problem._setup.copy(), problem._state.copy(), 0
             state.velocity[:] = state.straining[:] = 0
         else:
-            setup, scouts = problem._setup(problem._first_grid(room)), _ADAPTATIONS
+            pattern = problem._first_pattern(room)
+            setup, scouts = problem._setup(problem._grid_of(room, pattern)), _ADAPTATIONS
             state = State.at_rest(setup.grid, geostatic_stress(setup, problem.surcharge, k0=1.0))
         setup.properties["young"][:], setup.properties["poisson"][:] = 1.0, POISSON
         search: Servo | Bracket
@@ -66,7 +70,7 @@ class Run:
             search = Bracket(1.0, _PROBE_TOLERANCE, 1.0, 0.5, state.copy())
         else:
             search = Servo(0.0, _SCOUTING_TOLERANCE, cold=True)
-        return cls(question, setup, state, search, scouts + (0 if scouts else 1), room)
+        return cls(question, setup, state, search, max(scouts, 1), room, pattern)
 
     @property
     def rig(self) -> Rig:
@@ -78,7 +82,7 @@ class Run:
 
     @property
     def grids_wanted(self) -> int:
-        return self.question.effort.model_grids if isinstance(self.question.problem, Model) else 3
+        return len(self.question.divisions)
 
     @property
     def series(self) -> dict[str, Floats]:
@@ -88,9 +92,10 @@ class Run:
         """A line for the progress display, and the share of the work that is done."""
         stage = "finding the mechanism" if self.scouts_left else f"grid {len(self.grids) + 1} of {self.grids_wanted}"
         reading = f", reading {self.history[-1, 2]:.5g}" if len(self.history) else ""
-        # Each grid costs about eight times the last, and usually takes four or five windows.
+        # A grid costs its zones times the zones across it, and usually takes about five windows.
+        costs, done = np.array(self.question.divisions) ** (self.question.dimension + 1), len(self.grids)
         windows = len(self.search.readings) * (not self.scouts_left)
-        share = 8.0 ** (len(self.grids) - self.grids_wanted) * (1 + 7 * windows / max(5, windows + 1))
+        share = float(costs[:done].sum() + costs[done:][:1].sum() * windows / max(5, windows + 1)) / costs.sum()
         return f"{stage}: {self.state.zones:,} zones, step {self.steps:,}{reading}", share
 
     def snapshot(self) -> "Run":
@@ -126,19 +131,29 @@ class Run:
             self._enlarge()
         elif self.scouts_left:
             self.scouts_left -= 1
-            if isinstance(problem, Problem):
+            if isinstance(problem, Problem) and self.pattern:
                 zones = self.question.effort.zones * (0.7 if self.scouts_left == _ADAPTATIONS - 1 else 1)
-                transfer = problem._adapted_grid(self.room, self.setup.grid, self._demand(flow), round(zones))
+                self.pattern, transfer = problem._adapted(
+                    self.room, self.pattern, self.setup.grid, self._demand(flow), round(zones)
+                )
                 self._change_grid(transfer, problem._setup(transfer.grid))
             self._start_search(self._next_search())
         else:
-            self.grids.append(GridValue(self.state.zones, search.value, search.scatter, self.steps_on_grid))
+            times = self.question.divisions[len(self.grids)]
+            self.grids.append(GridValue(self.state.zones, search.value, search.scatter, self.steps_on_grid, 1 / times))
             if len(self.grids) == self.grids_wanted:
                 return flow
-            transfer = refine(self.setup.grid)
+            transfer = self._finer(self.question.divisions[len(self.grids)], times)
             self._change_grid(transfer, self.setup.transferred(transfer))
             self._start_search(self._next_search())
         return None
+
+    def _finer(self, times: int, from_times: int) -> Transfer:
+        problem = self.question.problem
+        if isinstance(problem, Model):
+            return refine(problem.grid, times, from_times)
+        assert self.pattern is not None
+        return problem._finer(self.room, self.pattern, self.setup.grid, times, from_times)
 
     def _change_grid(self, transfer: Transfer, setup: Setup) -> None:
         setup.properties["young"][:], setup.properties["poisson"][:] = 1.0, POISSON
@@ -173,9 +188,11 @@ class Run:
         grid = self.setup.grid
         far = np.isin(grid.zones, np.union1d(grid.nodes_of(SIDE), grid.nodes_of(BASE))).any(axis=1)
         speed = np.linalg.norm(flow.velocity, axis=1)[grid.zones].max(axis=1)
+        # The first grid's far zones are so large that they smear any mechanism out to the edge.
+        allowance = 0.05 if self.scouts_left == _ADAPTATIONS and self.question.dimension == 3 else 0.005
         # A block can slide along a roller without straining, so speed counts as well as power.
-        straining = flow.shear_power[far].sum() > 0.005 * self.rig.reference_power(flow)
-        return bool(straining or speed[far].max() > 0.005 * speed.max())
+        straining = flow.shear_power[far].sum() > allowance * self.rig.reference_power(flow)
+        return bool(straining or speed[far].max() > allowance * speed.max())
 
     def _enlarge(self) -> None:
         if self.room >= _LARGEST_ROOM:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fdsim._checks import choice, number
 from fdsim._types import Floats, Ints
-from fdsim.engine import boundary, fields, quad_layout
+from fdsim.engine import boundary, fields
 from fdsim.engine.geostatic import geostatic_stress
 from fdsim.engine.setup import Restraint, Setup
 from fdsim.engine.state import State
@@ -172,7 +172,7 @@ class ModelBuilder:
     def _store_stress(self, zones: Ints, stress: Floats) -> None:
         if len(zones):
             rows = self._state.rows.copy()
-            rows[zones] = quad_layout.uniform_state(stress)
+            rows[zones] = self._state.kind.uniform_state(stress)
             self._state.set_rows(rows)
         self._stepper = None
 

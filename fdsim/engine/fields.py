@@ -36,6 +36,8 @@ def shear_intensity(tensor: Floats) -> Floats:
 
 def principal(stress: Floats) -> Floats:
     """The principal values, from the most compressive to the least."""
+    if stress.shape[-1] == 6:
+        return np.linalg.eigvalsh(stress[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]])
     mean, radius = (
         (stress[..., 0] + stress[..., 1]) / 2,
         np.hypot((stress[..., 0] - stress[..., 1]) / 2, stress[..., 3]),

@@ -1,4 +1,4 @@
-"""Large strain: nodes move, stresses turn with the ground, and pressures follow the boundary."""
+"""Quadrilaterals in large strain: nodes move, stresses turn with the ground, and pressures follow the boundary."""
 
 import math
 
@@ -9,8 +9,8 @@ from fdsim.engine.blocks import LANES, SHEAR, Zones, at
 from fdsim.engine.motion import Controls, Nodes, move_nodes
 from fdsim.engine.quad_kernel import Vector, minus
 
-# A zone is about to invert when one of its triangles falls below this share of its first area.
-_FLATTEST = 0.02
+# A zone is about to invert when one of its simplices falls below this share of its first size.
+FLATTEST = 0.02
 
 
 @inlined
@@ -60,7 +60,7 @@ def first_inverting(zones: Zones, nodes: Nodes, origins: Floats) -> int:
                     start = nodal(origins, own)
                     first_area = cross(minus(nodal(origins, ahead), start), minus(nodal(origins, behind), start))
                     a, b = arms(origins, nodes, (own, ahead, behind), 1.0)
-                    if cross(a, b) < _FLATTEST * first_area:
+                    if cross(a, b) < FLATTEST * first_area:
                         return block * LANES + lane
     return -1
 

@@ -8,7 +8,7 @@ import numpy as np
 from fdsim._checks import choice, count, number
 from fdsim._records import stored
 from fdsim._types import Floats
-from fdsim.engine import fields, quad_kernel
+from fdsim.engine import fields
 from fdsim.engine.builder import ModelBuilder
 from fdsim.engine.histories import QUANTITIES, History
 from fdsim.engine.moving_stepper import MovingStepper
@@ -72,14 +72,14 @@ class Model(ModelBuilder, Exportable):
 
     @property
     def stress(self) -> Floats:
-        """A row (xx, yy, zz, xy) for each zone, with tension positive. Excavated zones have 0."""
+        """A row (xx, yy, zz, xy, and in 3D yz, xz) for each zone, with tension positive. Excavated zones have 0."""
         volumes = geometry.simplex_volumes(self._setup.corners(self.positions - self.grid.nodes), self.grid._shape)
         return np.where(self._setup.excavated[:, None], 0.0, self._state.zone_stresses(volumes))
 
     @property
     def plastic_strain(self) -> Floats:
         """The plastic shear strain that each zone has gathered. It is 0 where the zone has never yielded."""
-        return self._state.rows[:, quad_kernel.PLASTIC_STRAIN].copy()
+        return self._state.rows[:, self._state.kind.PLASTIC_STRAIN].copy()
 
     @property
     def force_ratio(self) -> float:

@@ -49,8 +49,8 @@ def locally_damped(force: float, velocity: float, damping: float) -> float:
 
 
 @kernel
-def move_nodes(nodes: Nodes, controls: Controls) -> float:
-    """Accelerate the nodes. Returns the multiple of the servo load that it took to hold the flow."""
+def move_nodes(nodes: Nodes, controls: Controls) -> None:
+    """Accelerate the nodes, with whatever multiple of the servo load holds its flow."""
     slide_on_rollers(nodes)
     velocity, straining, displacement, force, load, mobility, servo_load, _, _ = nodes
     multiplier = 0.0
@@ -66,4 +66,3 @@ def move_nodes(nodes: Nodes, controls: Controls) -> float:
         displacement[i] += old
         velocity[i] = old + change
         straining[i] = old + (1.0 + controls.viscosity) * change
-    return multiplier

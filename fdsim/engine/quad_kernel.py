@@ -254,12 +254,9 @@ def add_zone_forces(zones: Zones, velocity: Floats, force: Floats) -> None:
 
 
 @kernel
-def advance(zones: Zones, nodes: Nodes, controls: Controls, steps: int) -> float:
-    """Take whole steps. Returns the mean multiplier of the servo load."""
-    multiplier = 0.0
+def advance(zones: Zones, nodes: Nodes, controls: Controls, steps: int) -> None:
     for _ in range(steps):
         for i in range(len(nodes.force)):
             nodes.force[i] = 0.0
         add_zone_forces(zones, nodes.straining, nodes.force)
-        multiplier += move_nodes(nodes, controls)
-    return multiplier / steps
+        move_nodes(nodes, controls)

@@ -6,9 +6,13 @@ import numpy as np
 
 from fdsim._records import stored
 from fdsim._types import Floats
-from fdsim.engine import blocks, quad_kernel, quad_layout
+from fdsim.engine import blocks
+from fdsim.engine.hex_sweeper import HexSweeper
+from fdsim.engine.quad_sweeper import QuadSweeper
 from fdsim.grid.grid import Grid
 from fdsim.grid.refine import Transfer
+
+_KINDS: dict[int, type[QuadSweeper | HexSweeper]] = {2: QuadSweeper, 3: HexSweeper}
 
 
 @stored("state")
@@ -28,7 +32,18 @@ class State:
         if stress is None:
             stress = np.zeros((len(grid.zones), len(grid._shape.components)))
         still = np.zeros(grid.nodes.shape)
-        return cls(len(stress), blocks.pack(quad_layout.uniform_state(stress)), still, still.copy(), still.copy())
+        return cls(
+            len(stress),
+            blocks.pack(_KINDS[grid.nodes.shape[1]].uniform_state(stress)),
+            still,
+            still.copy(),
+            still.copy(),
+        )
+
+    @property
+    def kind(self) -> type[QuadSweeper | HexSweeper]:
+        """What knows the rows of these zones, and runs their kernel."""
+        return _KINDS[self.velocity.shape[1]]
 
     @property
     def rows(self) -> Floats:
@@ -48,22 +63,22 @@ class State:
     def fits(self, grid: Grid) -> bool:
         return (
             self.zones == len(grid.zones)
-            and self.blocks.shape[1] == quad_layout.STATE_ROWS * blocks.LANES
+            and self.blocks.shape[1] == self.kind.STATE_ROWS * blocks.LANES
             and self.velocity.shape == self.straining.shape == self.displacement.shape == grid.nodes.shape
         )
 
     def simplex_stresses(self) -> Floats:
-        return quad_layout.stresses(self.rows)
+        return self.kind.stresses(self.rows)
 
     def zone_stresses(self, volumes: Floats) -> Floats:
         """The mean over each zone, given the volumes of its simplices."""
-        return np.einsum("zs,zsc->zc", volumes / volumes.sum(axis=1, keepdims=True), self.simplex_stresses())
+        return (volumes[:, None] @ self.simplex_stresses())[:, 0] / volumes.sum(axis=1, keepdims=True)
 
     def scale_rates(self, factor: float) -> None:
         """Speed up all that counts by the step."""
         self.velocity *= factor
         self.straining *= factor
-        self.blocks[:, quad_kernel.TRADED * blocks.LANES : quad_kernel.PLASTIC_STRAIN * blocks.LANES] *= factor
+        self.blocks.reshape(len(self.blocks), -1, blocks.LANES)[:, self.kind.TRADED] *= factor
 
     def is_finite(self) -> bool:
         return bool(np.isfinite(self.blocks.sum() + self.velocity.sum()))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fdsim._types import Floats
-from fdsim.engine import blocks, boundary, quad_kernel, quad_layout
+from fdsim.engine import blocks, boundary
 from fdsim.engine.masses import stiffness_row_sums
 from fdsim.engine.motion import Controls, Nodes
 from fdsim.engine.setup import Setup
@@ -32,13 +32,8 @@ class Stepper:
         corners = grid.nodes[grid.zones]
         self.volumes = geometry.simplex_volumes(corners, grid._shape)
         self.node_volumes = self._at_nodes(geometry.corner_volumes(self.volumes, grid._shape))
-        self.zones = blocks.Zones(
-            blocks.pack((grid.zones * dimension).astype(np.uint32)),
-            blocks.pack(quad_layout.geometry_rows(corners, self.volumes)),
-            blocks.pack(np.zeros((state.zones, blocks.PRESENCE + 1))),
-            state.blocks,
-            blocks.aligned((quad_kernel.WORK_ROWS * blocks.LANES,)),
-        )
+        self.sweeper = state.kind(setup)
+        self.material = blocks.pack(np.zeros((state.zones, blocks.PRESENCE + 1)))
         self._store_material(blocks.SHEAR, np.column_stack(setup.moduli()))
         self.reduce_strength(1.0)
         # The zones that fill up the last block exert no force.
@@ -85,7 +80,7 @@ class Stepper:
 
     def _store_material(self, first_row: int, table: Floats) -> None:
         start = first_row * blocks.LANES
-        self.zones.material[:, start : start + table.shape[1] * blocks.LANES] = blocks.pack(table)
+        self.material[:, start : start + table.shape[1] * blocks.LANES] = blocks.pack(table)
 
     def _set_masses(self, corner_stiffness: Floats) -> None:
         stiffness = self._at_nodes(corner_stiffness)
@@ -109,14 +104,11 @@ class Stepper:
         result[self.sliding] = np.einsum("nij,nj->ni", self.projectors, vectors[self.sliding])
         return result
 
-    def run(self, steps: int, controls: Controls | None = None) -> float:
-        """Take steps, and return the mean multiplier of the servo load."""
-        most = max(1, _ZONE_STEPS_A_CALL // self.state.zones)
-        total = 0.0
+    def run(self, steps: int, controls: Controls | None = None) -> None:
+        most = max(1, _ZONE_STEPS_A_CALL // (self.state.zones * self.sweeper.COST))
         for done in range(0, steps, most):
             batch = min(most, steps - done)
-            total += batch * quad_kernel.advance(self.zones, self.nodes, controls or self.damping, batch)
-        return total / max(steps, 1)
+            self.sweeper.advance(self.material, self.state.blocks, self.nodes, controls or self.damping, batch)
 
     def require_finite(self) -> None:
         if not self.state.is_finite():
@@ -124,12 +116,12 @@ class Stepper:
 
     def zone_forces(self, state: State | None = None) -> Floats:
         """The forces of the zones on the nodes, at the present stresses or at those of another state."""
-        force = np.zeros(self.force.shape)
-        material = self.zones.material.copy()
-        material.reshape(len(material), -1, blocks.LANES)[:, [blocks.DIAMETER, blocks.TENSION]] = UNREACHABLE
-        unyielding = self.zones._replace(material=material, state=(state or self.state).blocks.copy())
-        quad_kernel.add_zone_forces(unyielding, np.zeros(force.size), force.reshape(-1))
-        return force
+        return self._forces(state, None)
+
+    def _forces(self, state: State | None, displacement: Floats | None) -> Floats:
+        unyielding = self.material.copy()
+        unyielding.reshape(len(unyielding), -1, blocks.LANES)[:, [blocks.DIAMETER, blocks.TENSION]] = UNREACHABLE
+        return self.sweeper.forces(unyielding, (state or self.state).blocks.copy(), displacement)
 
     def typical_stress(self) -> float:
         stresses = self.state.simplex_stresses()[~self.setup.excavated]

@@ -1,7 +1,11 @@
 """Triangles that refine by newest-vertex bisection, in units of the diameter."""
 
-from dataclasses import dataclass
+import cmath
+import itertools
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -9,7 +13,7 @@ from fdsim._records import stored
 from fdsim._types import Floats, Ints, Mask
 from fdsim.grid.graded import detail_sizes
 from fdsim.grid.grid import Circle
-from fdsim.grid.outline import Arc, Outline
+from fdsim.grid.outline import Arc, Line, Outline
 from fdsim.grid.triangulate import areas, edge_keys, edges_of, triangulate
 from fdsim.problems.base import LINING, SUPPORT, SURFACE
 
@@ -66,41 +70,50 @@ class Mesh:
 
 
 def first_mesh(outline: Outline) -> Mesh:
-    details, arcs = detail_sizes(outline), [curve for curve in outline.curves if isinstance(curve, Arc)]
+    notched, fans = _notched(outline)
+    details, arcs = detail_sizes(outline), [curve for curve in notched.curves if isinstance(curve, Arc)]
 
     def size(points: Floats) -> Floats:
         sizes = 0.7 * details(points)
         for arc in arcs:
+            angle = _FAN_ANGLE if arc.name in fans else 2 * np.pi / _SIDES_OF_A_CIRCLE
             distance = np.abs(np.linalg.norm(points - arc.centre, axis=1) - arc.radius)
-            sizes = np.minimum(sizes, 2 * np.pi * arc.radius / _SIDES_OF_A_CIRCLE + 0.6 * distance)
+            sizes = np.minimum(sizes, angle * arc.radius + 0.6 * distance)
         return sizes
 
-    points, triangles, segments, curves = triangulate(outline, size)
-    names = np.array([curve.name for curve in outline.curves])[curves]
-    mesh = Mesh(points, triangles, {str(name): segments[names == name] for name in dict.fromkeys(names)})
-    mesh = _with_fans(mesh, outline)
-    return _turned(mesh, np.linalg.norm(mesh.normals, axis=2).round(9).argmax(axis=1))
+    points, triangles, segments, curves = triangulate(notched, size)
+    names = np.array([curve.name for curve in notched.curves])[curves]
+    boundaries = {str(name): segments[names == name] for name in dict.fromkeys(names)}
+    for name, (before, after) in fans.items():
+        rim, hub = boundaries.pop(name), len(points)
+        points = np.vstack([points, after.start])
+        triangles = np.vstack([triangles, np.column_stack([rim[:, ::-1], np.full(len(rim), hub)])])
+        for line, pair in ((before, (rim[0, 0], hub)), (after, (hub, rim[-1, 1]))):
+            boundaries[line.name] = np.vstack([boundaries[line.name], pair])
+    longest = np.linalg.norm(Mesh(points, triangles, boundaries).normals, axis=2).round(9).argmax(axis=1)
+    return Mesh(points, np.take_along_axis(triangles, (longest[:, None] + np.arange(3)) % 3, 1), boundaries)
 
 
-def _turned(mesh: Mesh, first: Ints) -> Mesh:
-    return Mesh(
-        mesh.points, np.take_along_axis(mesh.triangles, (first[:, None] + np.arange(3)) % 3, 1), mesh.boundaries
-    )
+def _notched(outline: Outline) -> tuple[Outline, dict[str, tuple[Line, Line]]]:
+    """Cut a sector out at each end of the support, to be filled with a fan.
 
-
-def _with_fans(mesh: Mesh, outline: Outline) -> Mesh:
-    """Where the support ends, stress turns round a point, and it can turn only across edges that meet there."""
-    others = [mesh.boundaries[name].ravel() for name in (LINING, SURFACE) if name in mesh.boundaries]
-    hubs = np.intersect1d(mesh.boundaries[SUPPORT], np.concatenate(others))
-    for _ in range(12):
-        units = mesh.normals / np.linalg.norm(mesh.normals, axis=2, keepdims=True)
-        wide = -(units * np.roll(units, 1, axis=1)).sum(axis=2) < np.cos(_FAN_ANGLE)
-        triangle, corner = np.nonzero(wide & np.isin(mesh.triangles, hubs))
-        if not len(triangle):
-            break
-        cut = np.isin(np.arange(len(mesh.edges)), mesh.triangle_edges[triangle, (corner + 1) % 3])
-        mesh = _cut(_turned(mesh, cut[mesh.triangle_edges].argmax(axis=1)), cut, outline)
-    return mesh
+    Stress turns round such a point, and it can turn only across edges that meet there.
+    """
+    curves, fans = list(outline.curves), {}
+    for index, (before, after) in enumerate(itertools.pairwise(outline.curves)):
+        joined = {before.name, after.name} in ({SUPPORT, LINING}, {SUPPORT, SURFACE})
+        if joined and isinstance(before, Line) and isinstance(after, Line):
+            hub = complex(*after.start)
+            back, on = complex(*before.start) - hub, complex(*after.end) - hub
+            radius = min(abs(back) / 4, abs(on) / 4, 2 * float(detail_sizes(outline)(np.array([after.start]))[0]))
+            start, turn = math.degrees(cmath.phase(back)), math.degrees(cmath.phase(back / on)) % 360
+            arc = Arc(f"fan {index}", after.start, radius, start, start - turn)
+            first, last = map(tuple, arc.at(np.array([0.0, 1.0])).round(12).tolist())
+            curves[index] = replace(cast(Line, curves[index]), end=first)
+            curves[index + 1] = replace(after, start=last)
+            curves.append(arc)
+            fans[arc.name] = before, after
+    return replace(outline, curves=tuple(curves)), fans
 
 
 def refined(mesh: Mesh, urgency: Floats, triangles: int, outline: Outline) -> Mesh:

@@ -47,7 +47,7 @@ def blowout_pressure(
 
 
 def bracket(problem: Problem, analysis: str, gap: float, max_triangles: int, progress: bool | None) -> Bounds:
-    if not isinstance(problem, Problem):
+    if not isinstance(problem, Problem) or problem._dimension != 2:
         raise InputError(f"bounds need a plane problem such as Heading or Tunnel, not {problem!r}")
     gap = number("gap", gap, least=1e-4, below=1, why="it is a share, so write 0.02 for 2%")
     max_triangles = count("max_triangles", max_triangles)

@@ -9,6 +9,11 @@ from fdsim.grid.shapes import Shape
 def _cofactors(corners: Floats, shape: Shape) -> tuple[Floats, Floats]:
     """For each simplex: its volume, and volume times the gradient of each vertex's shape function."""
     points = corners[:, shape.simplices]
+    if corners.shape[2] == 3:
+        arms = points[:, :, 1:] - points[:, :, :1]
+        normals = np.cross(arms[:, :, [1, 2, 0]], arms[:, :, [2, 0, 1]]) / 6
+        volumes = np.einsum("zsa,zsa->zs", arms[:, :, 0], normals[:, :, 0])
+        return volumes, np.concatenate([-normals.sum(axis=2, keepdims=True), normals], axis=2)
     ahead, behind = points[:, :, 1] - points[:, :, 0], points[:, :, 2] - points[:, :, 0]
     weighted = np.empty(points.shape)
     weighted[:, :, 1, 0], weighted[:, :, 1, 1] = behind[..., 1] / 2, -behind[..., 0] / 2
@@ -19,7 +24,11 @@ def _cofactors(corners: Floats, shape: Shape) -> tuple[Floats, Floats]:
 
 def simplex_volumes(corners: Floats, shape: Shape) -> Floats:
     """Signed volumes (zone, simplex), from positions (zone, corner, axis). Each overlay fills its zone."""
-    return _cofactors(corners, shape)[0]
+    if corners.shape[2] == 2:
+        return _cofactors(corners, shape)[0]
+    first, *others = (corners.T[:, vertices] for vertices in shape.simplices.T)
+    a, b, c = (other - first for other in others)
+    return np.ascontiguousarray(np.einsum("asz,asz->zs", a, np.cross(b, c, axis=0))) / 6
 
 
 def gradients(corners: Floats, shape: Shape) -> tuple[Floats, Floats]:
@@ -45,6 +54,9 @@ def corner_volumes(volumes: Floats, shape: Shape) -> Floats:
 
 def side_normals(points: Floats) -> Floats:
     """Each node's share of the outward area vector of its side, from positions (side, node, axis)."""
+    if points.shape[2] == 3:  # the mean of the two ways to cut the side into triangles
+        at_corners = np.cross(np.roll(points, -1, axis=1) - points, np.roll(points, 1, axis=1) - points) / 2
+        return (at_corners.sum(axis=1, keepdims=True) - np.roll(at_corners, 2, axis=1)) / 6
     along = points[:, 1] - points[:, 0]
     half = np.stack([along[:, 1], -along[:, 0]], axis=1) / 2
     return np.stack([half, half], axis=1)

@@ -1,13 +1,11 @@
 """Graded grids inside an outline: first toward its details, then toward a mechanism."""
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial import KDTree
 
 from fdsim._types import Floats
 from fdsim.grid.grid import Circle, Grid
 from fdsim.grid.outline import Arc, Outline
-from fdsim.grid.refine import Transfer
 from fdsim.grid.triangulate import SizeField, Triangulation, edge_keys, edges_of, triangulate
 
 _GROWTH = 0.8  # of triangle size with distance
@@ -35,7 +33,7 @@ def even_grid(outline: Outline, zones: int) -> Grid:
     return _split_into_quads(outline, triangulate(outline, lambda points: shrink * size(points)))
 
 
-def adapted_grid(outline: Outline, old: Grid, demand: Floats, zones: int) -> Transfer:
+def adapted_grid(outline: Outline, old: Grid, demand: Floats, zones: int) -> Grid:
     """A grid of about `zones` zones, dense where the old zones' `demand` for each unit of area is high."""
     # Rounding keeps the last digits, which depend on the user's units, from changing the grid.
     centres = np.round(old.centres / outline.scale, 7)
@@ -57,15 +55,7 @@ def adapted_grid(outline: Outline, old: Grid, demand: Floats, zones: int) -> Tra
         blended = np.exp((weights * logs[nearest]).sum(axis=1) / weights.sum(axis=1))
         return np.minimum(blended, limit(points))
 
-    new = _split_into_quads(outline, triangulate(outline, size))
-    source = tree.query(np.round(new.centres / outline.scale, 7))[1]
-    old_nodes, new_nodes = (np.round(grid.nodes / outline.scale, 7) for grid in (old, new))
-    distance, nearest = KDTree(old_nodes).query(new_nodes, k=4)
-    weights = 1 / (distance**2 + 1e-12)
-    weights /= weights.sum(axis=1, keepdims=True)
-    rows = np.repeat(np.arange(len(new.nodes)), 4)
-    shape = len(new.nodes), len(old.nodes)
-    return Transfer(new, source, sparse.csr_array((weights.ravel(), (rows, nearest.ravel())), shape=shape))
+    return _split_into_quads(outline, triangulate(outline, size))
 
 
 def _split_into_quads(outline: Outline, mesh: Triangulation) -> Grid:

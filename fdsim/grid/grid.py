@@ -11,7 +11,7 @@ from fdsim._records import stored
 from fdsim._types import Floats, Ints, Mask
 from fdsim.errors import InputError
 from fdsim.grid import geometry, validity
-from fdsim.grid.shapes import QUAD
+from fdsim.grid.shapes import HEX
 
 Selection = Callable[..., Any] | ArrayLike
 
@@ -30,14 +30,14 @@ class Circle(NamedTuple):
 
 @stored("grid")
 class Grid:
-    """Quadrilateral zones: `nodes` holds a position a row, and `zones` four node numbers a row, counted from 0.
+    """Quadrilaterals or hexahedra: `nodes` holds a position a row, and `zones` 4 or 8 node numbers counted from 0.
 
-    Clockwise zones are turned round. Nodes that no zone uses are kept and never move.
+    A hexahedron lists one face and then the opposite one, in the same order. Zones that are inside out are
+    repaired. Nodes that no zone uses are kept and never move.
     """
 
     def __init__(self, nodes: ArrayLike, zones: ArrayLike) -> None:
-        self._shape = QUAD
-        self.nodes, self.zones = validity.checked(nodes, zones, self._shape)
+        self.nodes, self.zones, self._shape = validity.checked(nodes, zones)
         self.nodes.flags.writeable = self.zones.flags.writeable = False
         self._zone_groups: dict[str, Ints] = {}
         self._boundaries: dict[str, Ints] = {}  # rows of (zone, side)
@@ -49,6 +49,23 @@ class Grid:
         """Zones between the grid lines `x` and `y`, with the boundaries left, right, bottom and top."""
         lines = validity.grid_lines("x", x), validity.grid_lines("y", y)
         return cls._mapped(np.stack(np.meshgrid(*lines), axis=-1), ("bottom", "right", "top", "left"))
+
+    @classmethod
+    def box(cls, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> "Grid":
+        """Hexahedra between grid lines, with the boundaries left and right (x), front and back (y), bottom and top."""
+        lines = [validity.grid_lines(*named) for named in zip("xyz", (x, y, z), strict=True)]
+        points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+        node = np.arange(points[..., 0].size).reshape(points.shape[:3])
+        offsets = node[tuple(HEX.corners.T)]
+        grid = cls(points.reshape(-1, 3), node[:-1, :-1, :-1].reshape(-1, 1) + offsets)
+        zone = np.arange(len(grid.zones)).reshape(node[1:, 1:, 1:].shape)
+        faces = zone[..., 0], zone[..., -1], zone[:, 0], zone[-1], zone[:, -1], zone[0]
+        grid._name_sides(("bottom", "top", "front", "right", "back", "left"), faces)
+        return grid
+
+    def _name_sides(self, names: tuple[str, ...], zones_by_side: tuple[Ints, ...]) -> None:
+        for side, (name, zones) in enumerate(zip(names, zones_by_side, strict=True)):
+            self._boundaries[name] = np.column_stack([zones.ravel(), np.full(zones.size, side)])
 
     @classmethod
     def quarter_ring(cls, inner: float, outer: float, radial: int, around: int) -> "Grid":
@@ -72,8 +89,7 @@ class Grid:
         zones = np.stack([node[:-1, :-1], node[:-1, 1:], node[1:, 1:], node[1:, :-1]], axis=-1)
         grid = cls(points.reshape(-1, 2), zones.reshape(-1, 4))
         zone = np.arange(len(grid.zones)).reshape(rows - 1, columns - 1)
-        for side, (name, edge) in enumerate(zip(names, (zone[0], zone[:, -1], zone[-1], zone[:, 0]), strict=True)):
-            grid._boundaries[name] = np.column_stack([edge, np.full(len(edge), side)])
+        grid._name_sides(names, (zone[0], zone[:, -1], zone[-1], zone[:, 0]))
         return grid
 
     @property

@@ -1,14 +1,14 @@
-"""Nested refinement: every zone is halved along each of its axes."""
+"""Nested refinement: every zone is divided alike along each of its axes."""
 
 import itertools
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
-from fdsim._types import Ints
+from fdsim._types import Floats, Ints
 from fdsim.grid.grid import Grid
-from fdsim.grid.validity import set_labels
 
 
 class Transfer(NamedTuple):
@@ -19,49 +19,89 @@ class Transfer(NamedTuple):
     interpolation: sparse.csr_array  # new nodes from old nodes
 
 
-def refine(coarse: Grid) -> Transfer:
-    """Split each zone, keeping the groups and putting new nodes on the true curved boundaries."""
-    shape = coarse._shape
-    children = len(shape.corners)
-    lattice, interpolation = _lattice_nodes(coarse)
-    # Child k keeps corner k of its parent, and its parent's orientation.
-    zones = lattice[(slice(None), *np.moveaxis(shape.corners[:, None] + shape.corners, -1, 0))]
-    zones = zones.reshape(-1, children)
-    nodes = interpolation @ coarse.nodes
-
-    boundaries = {}
-    for name, sides in coarse._boundaries.items():
-        child = sides[:, :1] * children + shape.sides[sides[:, 1]]
-        boundaries[name] = np.column_stack([child.ravel(), np.repeat(sides[:, 1], child.shape[1])])
-    for name, circle in coarse._circles.items():
-        on_curve = np.unique(zones[boundaries[name][:, :1], shape.sides[boundaries[name][:, 1]]])
-        nodes[on_curve] = circle.nearest(nodes[on_curve])
-
-    fine = Grid(nodes, zones)
-    fine._boundaries, fine._circles = boundaries, dict(coarse._circles)
-    for name, members in coarse._zone_groups.items():
-        fine._zone_groups[name] = (members[:, None] * children + np.arange(children)).ravel()
-    for name, members in coarse._node_groups.items():
-        fine._node_groups[name] = np.flatnonzero(interpolation[:, members].sum(axis=1) > 1 - 1e-9)
-    return Transfer(fine, np.repeat(np.arange(len(coarse.zones)), children), interpolation)
+def _lattice(count: int, dimension: int) -> Ints:
+    return np.array(list(itertools.product(range(count), repeat=dimension)))
 
 
-def _lattice_nodes(coarse: Grid) -> tuple[Ints, sparse.csr_array]:
-    """The new node at each of the 3 x 3 points of each zone, and the old nodes that each lies between."""
-    corners = coarse._shape.corners
-    dimension = corners.shape[1]
-    points = list(itertools.product(range(3), repeat=dimension))
-    between = [np.flatnonzero((np.abs(2 * corners - point) <= 1).all(axis=1)) for point in points]
-    # Repeating the parents to a common length lets one labelling serve corners, sides and centres.
-    parents = coarse.zones[:, [np.resize(own, len(corners)) for own in between]].reshape(-1, len(corners))
-    _, first, label = np.unique(set_labels(parents), return_index=True, return_inverse=True)
-    # Numbering nodes by first use keeps neighbours close in memory.
-    order = np.argsort(first)
-    number = np.empty_like(order)
-    number[order] = np.arange(len(order))
-    rows = np.repeat(np.arange(len(order)), len(corners))
-    interpolation = sparse.csr_array(
-        (np.full(len(rows), 1 / len(corners)), (rows, parents[first[order]].ravel())),
-        shape=(len(order), len(coarse.nodes)),
+def _flat(points: Ints, count: int) -> Ints:
+    return np.asarray(np.ravel_multi_index(tuple(np.moveaxis(points, -1, 0)), (count,) * points.shape[-1]))
+
+
+def _by_rows(weights: Floats, columns: Ints, count: int) -> sparse.csr_array:
+    rows = np.repeat(np.arange(len(columns)), columns.shape[1])
+    return sparse.csr_array((weights.ravel(), (rows, columns.ravel())), shape=(len(columns), count))
+
+
+class Subdivision:
+    """`base` with each zone divided `times` along each axis. It keeps the groups, and the true curved boundaries."""
+
+    def __init__(self, base: Grid, times: int) -> None:
+        self.base, self.times = base, times
+        corners = base._shape.corners
+        self._points, self._cells = _lattice(times + 1, corners.shape[1]), _lattice(times, corners.shape[1])
+        if times == 1:
+            self._nodes, self.grid = np.empty(base.zones.shape, int), base
+            self._nodes[:, _flat(corners, 2)] = base.zones
+            self.from_base = sparse.eye_array(len(base.nodes), format="csr")
+            return
+        weights = np.where(corners, self._points[:, None], times - self._points[:, None]).prod(axis=2)
+        # Whole-number weights on random tags give a shared point the same key from every zone, with no rounding.
+        tags = np.random.default_rng(0).integers(0, 2**64, len(base.nodes), np.uint64)
+        keys = tags[base.zones] @ weights.T.astype(np.uint64)
+        _, first, label = np.unique(keys.ravel(), return_index=True, return_inverse=True)
+        # Numbering nodes by first use keeps neighbours close in memory.
+        self._nodes = np.argsort(np.argsort(first))[label].reshape(keys.shape)
+        self._zone, self._point = np.divmod(np.sort(first), len(self._points))
+        self.from_base = _by_rows(weights[self._point] / len(self._cells), base.zones[self._zone], len(base.nodes))
+        zones = self._nodes[:, _flat(self._cells[:, None] + corners, times + 1)].reshape(-1, len(corners))
+        self.grid = self._with_groups(zones)
+
+    def _with_groups(self, zones: Ints) -> Grid:
+        base, shape, children = self.base, self.base._shape, len(self._cells)
+        nodes = self.from_base @ base.nodes
+        ends = shape.corners[shape.sides]
+        level = (np.ptp(ends, axis=1) == 0)[:, None]
+        touching = ((self._cells == ends[:, :1] * (self.times - 1)) & level).any(axis=2)
+        on_side = np.nonzero(touching)[1].reshape(len(ends), -1)
+        boundaries = {}
+        for name, sides in base._boundaries.items():
+            child = sides[:, :1] * children + on_side[sides[:, 1]]
+            boundaries[name] = np.column_stack([child.ravel(), np.repeat(sides[:, 1], child.shape[1])])
+        for name, circle in base._circles.items():
+            on_curve = np.unique(zones[boundaries[name][:, :1], shape.sides[boundaries[name][:, 1]]])
+            nodes[on_curve] = circle.nearest(nodes[on_curve])
+
+        grid = Grid(nodes, zones)
+        grid._boundaries, grid._circles = boundaries, dict(base._circles)
+        for name, members in base._zone_groups.items():
+            grid._zone_groups[name] = (members[:, None] * children + np.arange(children)).ravel()
+        for name, members in base._node_groups.items():
+            grid._node_groups[name] = np.flatnonzero(self.from_base[:, members].sum(axis=1) > 1 - 1e-9)
+        return grid
+
+    def transfer_from(self, old: "Subdivision") -> Transfer:
+        """From a coarser subdivision of the same base."""
+        corners = self.base._shape.corners
+        place = self._points * old.times / self.times
+        cell = np.minimum(place.astype(int), old.times - 1)
+        within = (place - cell)[:, None]
+        weights = np.where(corners, within, 1 - within).prod(axis=2)
+        around = old._nodes[self._zone[:, None], _flat(cell[:, None] + corners, old.times + 1)[self._point]]
+        source = _flat(((self._cells + 0.5) * old.times / self.times).astype(int), old.times)
+        source = np.arange(len(self.base.zones))[:, None] * len(old._cells) + source
+        return Transfer(self.grid, source.ravel(), _by_rows(weights[self._point], around, len(old.grid.nodes)))
+
+
+def refine(base: Grid, times: int = 2, from_times: int = 1) -> Transfer:
+    return Subdivision(base, times).transfer_from(Subdivision(base, from_times))
+
+
+def nearest_transfer(old: Grid, new: Grid, scale: float) -> Transfer:
+    """Between unrelated grids. Rounding, in units of `scale`, keeps the user's units from breaking ties."""
+    old_centres, new_centres, old_nodes, new_nodes = (
+        np.round(points / scale, 7) for points in (old.centres, new.centres, old.nodes, new.nodes)
     )
-    return number[label].reshape(-1, *[3] * dimension), interpolation
+    distance, nearest = KDTree(old_nodes).query(new_nodes, k=4)
+    weights = 1 / (distance**2 + 1e-12)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return Transfer(new, KDTree(old_centres).query(new_centres)[1], _by_rows(weights, nearest, len(old.nodes)))

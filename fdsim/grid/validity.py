@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from fdsim._types import Floats, Ints
 from fdsim.errors import InputError
 from fdsim.grid import geometry
-from fdsim.grid.shapes import Shape
+from fdsim.grid.shapes import HEX, QUAD, Shape
 
 
 def _array(name: str, values: ArrayLike) -> Floats:
@@ -19,10 +19,12 @@ def _array(name: str, values: ArrayLike) -> Floats:
     return array
 
 
-def _table(name: str, values: ArrayLike, columns: int) -> Floats:
+def _table(name: str, values: ArrayLike, *columns: int) -> Floats:
     table = _array(name, values)
-    if table.ndim != 2 or table.shape[1] != columns or not len(table):
-        raise InputError(f"{name} must have rows of {columns} numbers, not the shape {table.shape}")
+    if table.ndim != 2 or table.shape[1] not in columns or not len(table):
+        raise InputError(
+            f"{name} must have rows of {' or '.join(map(str, columns))} numbers, not the shape {table.shape}"
+        )
     return table
 
 
@@ -42,9 +44,10 @@ def set_labels(rows: Ints) -> Ints:
     return label
 
 
-def checked(nodes: ArrayLike, zones: ArrayLike, shape: Shape) -> tuple[Floats, Ints]:
+def checked(nodes: ArrayLike, zones: ArrayLike) -> tuple[Floats, Ints, Shape]:
     """Copies of the arrays, with every zone the right way round."""
-    points = _table("nodes", nodes, shape.corners.shape[1])
+    points = _table("nodes", nodes, 2, 3)
+    shape = QUAD if points.shape[1] == 2 else HEX
     numbers = _table("zones", zones, len(shape.corners))
     missing = np.argwhere((numbers < 0) | (numbers >= len(points)) | (numbers != np.round(numbers)))
     if len(missing):
@@ -65,7 +68,7 @@ def checked(nodes: ArrayLike, zones: ArrayLike, shape: Shape) -> tuple[Floats, I
             f"zone {zone}, near {place(points[corners[zone]].mean(axis=0))}, is a bow-tie, concave or flat"
             + (f", and so are {len(tangled) - 1} more" if len(tangled) > 1 else "")
         )
-    return points, corners
+    return points, corners, shape
 
 
 def place(point: Floats) -> str:

@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+import numpy as np
+
 from fdsim._checks import number_field
 from fdsim._types import Floats
 from fdsim.engine.setup import Restraint, Setup
@@ -12,7 +14,7 @@ from fdsim.errors import InputError
 from fdsim.grid import graded
 from fdsim.grid.grid import Grid
 from fdsim.grid.outline import Outline
-from fdsim.grid.refine import Transfer
+from fdsim.grid.refine import Transfer, nearest_transfer, refine
 from fdsim.materials.base import Material
 
 # The boundaries of a problem's grid.
@@ -29,6 +31,7 @@ class Problem(ABC):
     surcharge: float = 0.0
     support: float = 0.0
 
+    _dimension: ClassVar[int] = 2
     _mirrored: ClassVar[bool] = False  # whether the grid holds only the half with x >= 0
 
     def __post_init__(self) -> None:
@@ -81,31 +84,48 @@ class Problem(ABC):
     def _outline(self, reach: float, base: float) -> Outline:
         """The domain out to `reach` beside the opening and down to the height `base`, both in diameters."""
 
-    def _limit_outline(self, room: float) -> Outline:
-        """A domain that reaches `room` times the usual distance from the opening."""
+    def _extent(self, room: float) -> tuple[float, float]:
+        """The arguments of `_outline`, for a domain that reaches `room` times the usual distance from the opening."""
         depth = self._ratio(self.cover) + 1
-        return self._outline(2.5 * room * depth, -(1 + room) * depth)
+        return 2.5 * room * depth, -(1 + room) * depth
 
-    def _first_grid(self, room: float) -> Grid:
+    def _limit_outline(self, room: float) -> Outline:
+        return self._outline(*self._extent(room))
+
+    def _first_pattern(self, room: float) -> Grid:
+        """A pattern is the plane grid inside the outline. For a plane problem it is the grid itself."""
         return graded.first_grid(self._limit_outline(room))
 
-    def _displacement_grid(self, bedrock: float, zones: int) -> Grid:
-        """Displacements spread through all the ground, so this grid is graded more gently than a mechanism's."""
+    def _grid_of(self, room: float, pattern: Grid) -> Grid:
+        return pattern
+
+    def _first_grid(self, room: float) -> Grid:
+        return self._grid_of(room, self._first_pattern(room))
+
+    def _adapted(self, room: float, pattern: Grid, old: Grid, demand: Floats, zones: int) -> tuple[Grid, Transfer]:
+        """A pattern of about `zones` zones, and the way onto its grid from the `old` one."""
+        pattern = graded.adapted_grid(self._limit_outline(room), pattern, demand, zones)
+        return pattern, nearest_transfer(old, pattern, self.diameter)
+
+    def _finer(self, room: float, pattern: Grid, old: Grid, times: int, from_times: int) -> Transfer:
+        """From the pattern's grid divided `from_times`, which is `old`, to it divided `times`."""
+        return refine(old, times // from_times)
+
+    def _displacement_grids(self, bedrock: float, zones: int) -> tuple[Grid, Grid]:
+        """Two nested grids. Displacements spread through all the ground, so they are graded gently."""
         depth = self._ratio(self.cover) + 1
         outline = self._outline(4 * self._ratio(bedrock), -self._ratio(bedrock))
         centre = self._ratio(max(self._axes or [0]))
         trough = tuple((centre + along * depth, 0.0, depth / 3) for along in (-1.5, -1, -0.5, 0.5, 1, 1.5))
-        return graded.even_grid(replace(outline, details=outline.details + trough), zones)
-
-    def _adapted_grid(self, room: float, old: Grid, demand: Floats, zones: int) -> Transfer:
-        return graded.adapted_grid(self._limit_outline(room), old, demand, zones)
+        coarse = graded.even_grid(replace(outline, details=outline.details + trough), zones)
+        return coarse, refine(coarse).grid
 
     def _setup(self, grid: Grid) -> Setup:
         setup = Setup.blank(grid)
         for name, value in self.ground._zone_properties().items():
             setup.properties[name][:] = value
         setup.restraints = [Restraint(name, None) for name in (LINING, SYMMETRY, SIDE) if name in grid.groups]
-        setup.restraints += [Restraint(BASE, (1.0, 0.0)), Restraint(BASE, (0.0, 1.0))]
+        setup.restraints += [Restraint(BASE, axis) for axis in np.eye(self._dimension).tolist()]
         setup.pressures = {SURFACE: self.surcharge, SUPPORT: self.support}
         setup.gravity = 1.0
         return setup

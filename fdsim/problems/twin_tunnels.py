@@ -9,10 +9,9 @@ from fdsim.grid.outline import Arc, Outline, chain
 from fdsim.problems.base import BASE, SIDE, SUPPORT, SURFACE, SYMMETRY, Problem
 
 
-@stored("twin-tunnels")
 @dataclass(frozen=True)
-class TwinTunnels(Problem):
-    """Two tunnels like `Tunnel`, with the same support and with their centres `spacing` apart."""
+class Twins(Problem):
+    """What twin openings share."""
 
     spacing: float = field(kw_only=True)
 
@@ -26,6 +25,12 @@ class TwinTunnels(Problem):
     @property
     def _axes(self) -> list[float]:
         return [-self.spacing / 2, self.spacing / 2]
+
+
+@stored("twin-tunnels")
+@dataclass(frozen=True)
+class TwinTunnels(Twins):
+    """Two tunnels like `Tunnel`, with the same support and with their centres `spacing` apart."""
 
     def _outline(self, reach: float, base: float) -> Outline:
         crown, centre = -self._ratio(self.cover), self._ratio(self.spacing) / 2

@@ -31,6 +31,7 @@ class GridValue:
     value: float
     scatter: float
     steps: int
+    size: float  # of its zones, against the coarsest grid's
 
 
 @stored("limit-result")
@@ -69,10 +70,7 @@ class LimitResult(Exportable):
         unit = f" {units[1]}" if self.analysis.endswith("pressure") else ""
         if kind != "convergence":
             return limit_plots.mechanism_figure(self.mechanism, kind, self._headline + unit, units, path)
-        power = -1 / self.mechanism.velocity.shape[1]
-        grids = np.array(
-            [((grid.zones / self.grids[0].zones) ** power, grid.value, grid.scatter) for grid in self.grids]
-        )
+        grids = np.array([(grid.size, grid.value, grid.scatter) for grid in self.grids])
         label = self.analysis.replace("-", " ") + (unit and f" ({units[1]})")
         return limit_plots.convergence_figure(self.history, grids, self.value, self.error, label, path)
 

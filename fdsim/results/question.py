@@ -15,15 +15,17 @@ METHODS = ("servo", "bracket", "displacement")
 
 
 class Effort(NamedTuple):
-    zones: int  # in a problem's coarsest nested grid
-    model_grids: int  # nested grids for a model built by hand
+    zones: int  # in a problem's pattern
+    divisions: tuple[int, ...]  # of each zone along each axis, on a problem's nested grids
+    model_divisions: tuple[int, ...]  # the same for a model built by hand
     tolerance: float  # of the search on one grid
 
 
+# By dimension. Halving a hexahedron costs sixteen times as much, so those sequences are gentler.
 ACCURACIES = {
-    "draft": Effort(330, 2, 1.5e-3),
-    "normal": Effort(720, 3, 5e-4),
-    "fine": Effort(2000, 4, 2.5e-4),
+    "draft": {2: Effort(330, (1, 2, 4), (1, 2), 1.5e-3), 3: Effort(170, (1, 2), (1, 2), 3e-3)},
+    "normal": {2: Effort(720, (1, 2, 4), (1, 2, 4), 5e-4), 3: Effort(250, (1, 2, 3), (1, 2, 3), 1e-3)},
+    "fine": {2: Effort(2000, (1, 2, 4), (1, 2, 4, 8), 2.5e-4), 3: Effort(300, (1, 2, 3, 4), (1, 2, 3, 4), 5e-4)},
 }
 
 
@@ -50,7 +52,15 @@ class Question:
 
     @property
     def effort(self) -> Effort:
-        return ACCURACIES[self.accuracy]
+        return ACCURACIES[self.accuracy][self.dimension]
+
+    @property
+    def dimension(self) -> int:
+        return self.problem.grid.nodes.shape[1] if isinstance(self.problem, Model) else self.problem._dimension
+
+    @property
+    def divisions(self) -> tuple[int, ...]:
+        return self.effort.model_divisions if isinstance(self.problem, Model) else self.effort.divisions
 
     @property
     def reduces_strength(self) -> bool:

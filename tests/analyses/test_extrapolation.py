@@ -7,7 +7,7 @@ from fdsim.results.limit import GridValue
 
 
 def on_grids(function):
-    return [GridValue(100 * 4**level, function(0.5**level), 0.0, 0) for level in range(3)]
+    return [GridValue(100 * 4**level, function(0.5**level), 0.0, 0, 0.5**level) for level in range(3)]
 
 
 @settings(derandomize=True, deadline=None)
