@@ -7,6 +7,7 @@ from fdsim.engine import boundary
 from fdsim.engine.model import Model
 from fdsim.engine.setup import Setup
 from fdsim.errors import InputError, NotConverged
+from fdsim.grid.memory import require_memory
 from fdsim.problems.base import Problem
 from fdsim.results.question import GRAVITY, Question
 
@@ -19,6 +20,11 @@ def _setup(question: Question) -> Setup:
 def require_answerable(question: Question) -> None:
     setup = _setup(question)
     setup.require_materials()
+    if isinstance(question.problem, Model):
+        zones = len(setup.grid.zones)
+    else:
+        zones = question.effort.zones * len(setup.grid.zones) // len(question.problem._first_pattern(1.0).zones)
+    require_memory(zones * question.divisions[-1] ** question.dimension, question.dimension, "the finest grid")
     cohesion, friction = (setup.properties[name][~setup.excavated] for name in ("cohesion", "friction"))
     if np.isinf(cohesion).all():
         raise InputError("elastic ground never fails: a limit analysis needs Tresca or MohrCoulomb ground")

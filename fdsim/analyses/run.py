@@ -186,13 +186,13 @@ class Run:
 
     def _reaches_far_boundary(self, flow: Flow) -> bool:
         grid = self.setup.grid
-        far = np.isin(grid.zones, np.union1d(grid.nodes_of(SIDE), grid.nodes_of(BASE))).any(axis=1)
-        speed = np.linalg.norm(flow.velocity, axis=1)[grid.zones].max(axis=1)
-        # The first grid's far zones are so large that they smear any mechanism out to the edge.
-        allowance = 0.05 if self.scouts_left == _ADAPTATIONS and self.question.dimension == 3 else 0.005
+        edge = np.union1d(grid.nodes_of(SIDE), grid.nodes_of(BASE))
+        far, speed = np.isin(grid.zones, edge).any(axis=1), np.linalg.norm(flow.velocity, axis=1)
+        # The far hexahedra of a scouting grid are so large that they smear any mechanism out to the edge.
+        smeared = self.question.dimension == 3 and not self.grids
+        straining = flow.shear_power[far].sum() > (0.03 if smeared else 0.005) * self.rig.reference_power(flow)
         # A block can slide along a roller without straining, so speed counts as well as power.
-        straining = flow.shear_power[far].sum() > allowance * self.rig.reference_power(flow)
-        return bool(straining or speed[far].max() > allowance * speed.max())
+        return bool(straining or speed[edge if smeared else grid.zones[far]].max() > 0.005 * speed.max())
 
     def _enlarge(self) -> None:
         if self.room >= _LARGEST_ROOM:

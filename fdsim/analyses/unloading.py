@@ -97,6 +97,18 @@ class Unloading:
         nodes = grid.nodes_of(SURFACE)
         nodes = nodes[np.argsort(grid.nodes[nodes, 0])]
         x, settlement = grid.nodes[nodes, 0], -displacement[nodes, -1]
+        if self.problem._dimension == 3:
+            x, settlement = _across_deepest(grid.nodes[nodes, :2], settlement)
         if self.problem._mirrored:
-            x, settlement = np.append(-x[:0:-1], x), np.append(settlement[:0:-1], settlement)
+            mirror = slice(None, 0 if x[0] < 1e-9 * x[-1] else None, -1)
+            x, settlement = np.append(-x[mirror], x), np.append(settlement[mirror], settlement)
         return Trough.fitted(x, settlement, self.problem._axes)
+
+
+def _across_deepest(points: Floats, settlement: Floats) -> tuple[Floats, Floats]:
+    """The profile across the tunnel, through the deepest point of the bowl."""
+    from scipy.interpolate import griddata
+
+    x = np.unique(np.round(points[:, 0] / points[:, 0].max(), 4)) * points[:, 0].max()
+    profile = griddata(points, settlement, (x, np.full(len(x), points[np.abs(settlement).argmax(), 1])), rescale=True)
+    return x[np.isfinite(profile)], profile[np.isfinite(profile)]

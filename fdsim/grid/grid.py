@@ -1,5 +1,6 @@
 """A grid of zones, with named groups."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from fdsim._records import stored
 from fdsim._types import Floats, Ints, Mask
 from fdsim.errors import InputError
 from fdsim.grid import geometry, validity
+from fdsim.grid.memory import require_memory
 from fdsim.grid.shapes import HEX
 
 Selection = Callable[..., Any] | ArrayLike
@@ -48,12 +50,14 @@ class Grid:
     def rectangle(cls, x: ArrayLike, y: ArrayLike) -> "Grid":
         """Zones between the grid lines `x` and `y`, with the boundaries left, right, bottom and top."""
         lines = validity.grid_lines("x", x), validity.grid_lines("y", y)
+        require_memory(math.prod(len(line) - 1 for line in lines), 2, "the grid")
         return cls._mapped(np.stack(np.meshgrid(*lines), axis=-1), ("bottom", "right", "top", "left"))
 
     @classmethod
     def box(cls, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> "Grid":
         """Hexahedra between grid lines, with the boundaries left and right (x), front and back (y), bottom and top."""
         lines = [validity.grid_lines(*named) for named in zip("xyz", (x, y, z), strict=True)]
+        require_memory(math.prod(len(line) - 1 for line in lines), 3, "the grid")
         points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
         node = np.arange(points[..., 0].size).reshape(points.shape[:3])
         offsets = node[tuple(HEX.corners.T)]

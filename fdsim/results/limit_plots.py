@@ -6,6 +6,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from fdsim._types import Floats
+from fdsim.io.cuts import Field, draw_cuts, zone_field
 from fdsim.io.drawing import Section, finish, new_figure, window_around
 from fdsim.io.files import FilePath
 from fdsim.results.mechanism import Mechanism
@@ -15,34 +16,63 @@ def mechanism_window(mechanism: Mechanism) -> Floats:
     return window_around(mechanism.bounds, mechanism.grid, mechanism.mirrored)
 
 
+def _relative_speed(mechanism: Mechanism) -> Floats:
+    # A sharp corner moves far faster than the rest.
+    return mechanism._speed / min(mechanism._speed.max(), 3 * mechanism._typical_speed or 1)
+
+
+def _relative_shear(mechanism: Mechanism) -> Floats:
+    top = np.quantile(mechanism.shear_rate, 0.99) or mechanism.shear_rate.max() or 1
+    return np.maximum(mechanism.shear_rate / top, 1e-3)
+
+
+def _cuts_figure(mechanism: Mechanism, kind: str, title: str, units: tuple[str, str], path: FilePath | None) -> Figure:
+    if kind == "mechanism":
+        field = Field(
+            np.maximum(_relative_speed(mechanism), 1e-3),
+            "relative speed",
+            {"norm": LogNorm(1e-3, 1)},
+            mechanism.velocity,
+        )
+    elif kind == "shear-rate":
+        field = Field(
+            _relative_shear(mechanism), "relative shear strain rate", {"cmap": "magma_r", "norm": LogNorm(1e-3, 1)}
+        )
+    else:
+        field = zone_field(kind, mechanism.stress, mechanism.utilisation, units)
+    figure = new_figure(path, (14, 5))
+    draw_cuts(figure, mechanism.grid, ~mechanism.excavated, mechanism.mirrored, mechanism.bounds, field, units)
+    figure.suptitle(title)
+    return finish(figure, path)
+
+
 def draw_mechanism(
     axes: Axes, mechanism: Mechanism, kind: str, units: tuple[str, str], window: Floats | None = None
 ) -> None:
     window = mechanism_window(mechanism) if window is None else window
     section = Section(axes, mechanism.grid, ~mechanism.excavated, mechanism.mirrored, window, units)
     if kind == "mechanism":
-        speed = mechanism._speed
-        top = min(speed.max(), 3 * mechanism._typical_speed or 1)  # a sharp corner moves far faster than the rest
-        section.contours(speed / top, "relative speed", top=1)
+        section.contours(_relative_speed(mechanism), "relative speed", top=1)
         section.arrows(mechanism.velocity)
     elif kind == "shear-rate":
-        top = np.quantile(mechanism.shear_rate, 0.99) or mechanism.shear_rate.max() or 1
-        rate = np.maximum(mechanism.shear_rate / top, 1e-3)
-        section.fill(rate, "relative shear strain rate", cmap="magma_r", norm=LogNorm(1e-3, 1))
+        section.fill(_relative_shear(mechanism), "relative shear strain rate", cmap="magma_r", norm=LogNorm(1e-3, 1))
     elif kind == "plastic":
         section.plastic_state(mechanism.utilisation)
     else:
         section.principal_stresses(mechanism.stress)
-    if mechanism.surface_span and kind == "mechanism":
+    footprint = mechanism.footprint
+    if footprint is not None and kind == "mechanism":
         level = (mechanism.grid.nodes[:, 1].max() * 3 + window[1, 1]) / 4
-        axes.plot(mechanism.surface_span, [level, level], "|-", color="tab:blue")
+        axes.plot(footprint[:, 0], [level, level], "|-", color="tab:blue")
         text = f"{mechanism.surface_extent:.3g} {units[0]}"
-        axes.text(float(np.mean(mechanism.surface_span)), level, text, ha="center", va="bottom", color="tab:blue")
+        axes.text(float(np.mean(footprint[:, 0])), level, text, ha="center", va="bottom", color="tab:blue")
 
 
 def mechanism_figure(
     mechanism: Mechanism, kind: str, title: str, units: tuple[str, str], path: FilePath | None
 ) -> Figure:
+    if mechanism.velocity.shape[1] == 3:
+        return _cuts_figure(mechanism, kind, title, units, path)
     width, height = np.ptp(mechanism_window(mechanism), axis=0)
     figure = new_figure(path, (8.5, min(8, 1.2 + 6.6 * height / width)))
     axes = figure.subplots()

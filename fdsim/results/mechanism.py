@@ -26,33 +26,35 @@ class Mechanism:
     mirrored: bool  # whether the grid is the half with x >= 0
 
     @property
-    def surface_span(self) -> tuple[float, float] | None:
-        """The x at which the failure begins and ends along the surface, or None if it stays underground."""
-        grid = self.grid
+    def footprint(self) -> Floats | None:
+        """The lowest and the highest horizontal coordinates of the failure at the surface. None if it stays below."""
+        grid, speed = self.grid, self._speed
         named = [name for name in ("surface", "top") if name in grid.groups]
         nodes = grid.nodes_of(named[0]) if named else np.flatnonzero(grid.nodes[:, -1] == grid.nodes[:, -1].max())
-        nodes = nodes[np.argsort(grid.nodes[nodes, 0])]
-        x, speed = grid.nodes[nodes, 0], self._speed[nodes]
-        if speed.max() < _UNDERGROUND * self._typical_speed:
+        if speed[nodes].max() < _UNDERGROUND * self._typical_speed:
             return None
-        level = _EDGE * speed.max()
-        first, last = np.flatnonzero(speed >= level)[[0, -1]]
-        start, end = (
-            float(np.interp(level, speed[[outside, inside]], x[[outside, inside]]))
-            for inside, outside in ((first, max(first - 1, 0)), (last, min(last + 1, len(x) - 1)))
-        )
-        return (-end if self.mirrored else start), end
+        level = _EDGE * speed[nodes].max()
+        sides = grid.zones[np.isin(grid.zones, nodes).any(axis=1)][:, grid._shape.sides]
+        edges = np.stack([sides, np.roll(sides, 1, axis=2)], axis=-1).reshape(-1, 2)
+        inside, outside = edges[
+            np.isin(edges, nodes).all(axis=1) & ((speed[edges] >= level) == (True, False)).all(axis=1)
+        ].T
+        share = (speed[inside] - level) / (speed[inside] - speed[outside])
+        rim = grid.nodes[inside] + share[:, None] * (grid.nodes[outside] - grid.nodes[inside])
+        return self._box_around(np.vstack([rim, grid.nodes[nodes[speed[nodes] >= level]]]))[:, :-1]
 
     @property
     def surface_extent(self) -> float:
-        start, end = self.surface_span or (0.0, 0.0)
-        return end - start
+        footprint = self.footprint
+        return 0.0 if footprint is None else float(np.ptp(footprint, axis=0).max())
 
     @property
     def bounds(self) -> Floats:
         """The lowest and the highest coordinates of the ground that moves."""
-        moving = self.grid.nodes[self._speed >= _EDGE * self._typical_speed]
-        low, high = moving.min(axis=0), moving.max(axis=0)
+        return self._box_around(self.grid.nodes[self._speed >= _EDGE * self._typical_speed])
+
+    def _box_around(self, points: Floats) -> Floats:
+        low, high = points.min(axis=0), points.max(axis=0)
         if self.mirrored:
             low[0] = -high[0]
         return np.array([low, high])
@@ -60,8 +62,13 @@ class Mechanism:
     def __str__(self) -> str:
         low, high = self.bounds
         where = ", ".join(f"{axis} from {a:.3g} to {b:.3g}" for axis, a, b in zip("xyz", low, high, strict=False))
-        reach = f"{self.surface_extent:.3g} wide at the surface" if self.surface_extent else "it stays underground"
-        return f"{reach} (the ground moves in {where})"
+        footprint = self.footprint
+        if footprint is None:
+            return f"it stays underground (the ground moves in {where})"
+        sizes = " and ".join(
+            f"{size:.3g} {word}" for size, word in zip(np.ptp(footprint, axis=0), ("wide", "long"), strict=False)
+        )
+        return f"{sizes} at the surface (the ground moves in {where})"
 
     @property
     def _speed(self) -> Floats:

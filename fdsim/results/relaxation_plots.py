@@ -4,8 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 
+from fdsim._types import Floats
+from fdsim.io.cuts import displacement_field, draw_cuts, zone_field
 from fdsim.io.drawing import Section, finish, new_figure, window_around
 from fdsim.io.files import FilePath
 from fdsim.problems.base import SUPPORT
@@ -20,6 +22,12 @@ def relaxation_figure(
     result: "Relaxation", stage: "Stage", kind: str, units: tuple[str, str], path: FilePath | None
 ) -> Figure:
     kinds = KINDS[:4] if kind == "summary" else (kind,)
+    title = f"Support pressure {stage.pressure:.4g} {units[1]}, volume loss {stage.volume_loss:.2%}"
+    if result.problem._dimension == 3 and kind not in ("ground-reaction", "trough"):
+        figure = new_figure(path, (14, 9 if kind == "summary" else 5))
+        _solid(figure, result, stage, kind, units)
+        figure.suptitle(title)
+        return finish(figure, path)
     side = 2 if kind == "summary" else 1
     figure = new_figure(path, (12, 7.5) if kind == "summary" else (8.5, 5))
     for each, axes in zip(kinds, figure.subplots(side, side, squeeze=False).flat, strict=True):
@@ -28,7 +36,7 @@ def relaxation_figure(
             draw(axes, result, stage, units)
         else:
             _field(axes, result, stage, each, units)
-    figure.suptitle(f"Support pressure {stage.pressure:.4g} {units[1]}, volume loss {stage.volume_loss:.2%}")
+    figure.suptitle(title)
     return finish(figure, path)
 
 
@@ -36,11 +44,28 @@ def _small_unit(units: tuple[str, str]) -> tuple[float, str]:
     return (1000.0, "mm") if units[0] == "m" else (1.0, units[0])
 
 
+def _around_opening(result: "Relaxation") -> Floats:
+    wall = result.grid.nodes[result.grid.nodes_of(SUPPORT)]
+    reach = np.abs(wall[:, :-1]).max(axis=0) + 0.8 * result.problem._axis_depth
+    return np.array([[*-reach, wall[:, -1].min()], [*reach, 0]])
+
+
+def _solid(figure: Figure, result: "Relaxation", stage: "Stage", kind: str, units: tuple[str, str]) -> None:
+    cuts: FigureBase = figure
+    if kind == "summary":
+        cuts, curves = figure.subfigures(2, squeeze=False).flat
+        for draw, axes in zip((_ground_reaction, _trough), curves.subplots(1, 2), strict=True):
+            draw(axes, result, stage, units)
+    if kind in ("summary", "displacement"):
+        field = displacement_field(stage.displacement, *_small_unit(units))
+    else:
+        field = zone_field(kind, stage.stress, stage.utilisation, units)
+    draw_cuts(cuts, result.grid, np.ones(len(result.grid.zones), bool), True, _around_opening(result), field, units)
+
+
 def _field(axes: Axes, result: "Relaxation", stage: "Stage", kind: str, units: tuple[str, str]) -> None:
     grid, mirrored = result.grid, result.problem._mirrored
-    wall = grid.nodes[grid.nodes_of(SUPPORT)]
-    reach = np.abs(wall[:, 0]).max() + 0.8 * result.problem._axis_depth
-    window = window_around(np.array([[-reach, wall[:, 1].min()], [reach, 0]]), grid, mirrored)
+    window = window_around(_around_opening(result), grid, mirrored)
     section = Section(axes, grid, np.ones(len(grid.zones), bool), mirrored, window, units)
     if kind == "displacement":
         scale, unit = _small_unit(units)

@@ -64,7 +64,7 @@ def test_the_extent_is_stable_full_width_and_zero_underground():
     tunnel = fdsim.Tunnel(6, 18, fdsim.Tresca(45, 0))
     draft, normal = fdsim.collapse_pressure(tunnel, **DRAFT), fdsim.collapse_pressure(tunnel)
     assert draft.surface_extent == pytest.approx(normal.surface_extent, rel=0.1)
-    assert normal.mechanism.surface_span == (-normal.surface_extent / 2, normal.surface_extent / 2)
+    assert list(normal.mechanism.footprint.flat) == [-normal.surface_extent / 2, normal.surface_extent / 2]
     # Published twins at this cover still weaken each other 6 diameters apart, and no longer do at 8.
     assert 5 < normal.surface_extent / 6 < 8
     deep = fdsim.collapse_pressure(fdsim.Heading(6, 30, fdsim.MohrCoulomb(0, 35, 18, dilation=35)), **DRAFT)

@@ -1,0 +1,75 @@
+"""Faces in three dimensions, beside published bounds, Vermeer's formula and centrifuge tests."""
+
+import math
+
+import fdsim
+from validation.published import rows
+from validation.runner import table
+
+TITLE = "Three dimensions"
+
+
+def simulate(case):
+    shape = {"diameter": 1, "cover": float(case["cover"]), "unlined": float(case["unlined"])}
+    friction, weighs = float(case["friction"]), case["quantity"] == "Fgamma"
+    ground = fdsim.MohrCoulomb(float(not weighs), friction, float(weighs), dilation=friction)
+    if case["spacing"]:
+        problem = fdsim.TwinHeadings3D(ground=ground, spacing=float(case["spacing"]), **shape)
+    else:
+        problem = fdsim.Heading3D(ground=ground, **shape)
+    result = fdsim.collapse_pressure(problem, progress=False)
+    grids = [abs(grid.value) for grid in result.grids]
+    return {"value": abs(result.value), "error": result.error, "extent": result.surface_extent, "grids": grids}
+
+
+def vermeer(case):
+    """Vermeer, Ruse & Marcher (2002): a fit to finite elements with no dilation, for friction from 20 degrees."""
+    if float(case["friction"]) < 20:
+        return ""
+    slope = math.tan(math.radians(float(case["friction"])))
+    return f"{1 / slope if case['quantity'] == 'Fc' else 1 / (9 * slope) - 0.05:.4g}"
+
+
+def case_row(case, answer):
+    names = {"cover": "C/D", "spacing": "S/D", "unlined": "unlined", "friction": "phi"}
+    name = ", ".join(
+        [case["quantity"], *(f"{label} {case[key]}" for key, label in names.items() if float(case[key] or 0))]
+    )
+    low, high = sorted((float(case["lower"]), float(case["upper"])))
+    if "refused" in answer:
+        return [name, case["lower"], case["upper"], answer["refused"], "**no**", "", vermeer(case)]
+    outside = max(0, 1 - answer["value"] / low, answer["value"] / high - 1)
+    verdict = "yes" if outside <= (0.01 if case["quantity"] == "Nc" else 0.03) else "**no**"
+    verdict += f" ({outside:.1%} out)" * (outside > 5e-4)
+    value = f"{answer['value']:.4g} ± {answer['error']:.2g}"
+    return [name, case["lower"], case["upper"], value, verdict, f"{answer['extent']:.1f}", vermeer(case)]
+
+
+def centrifuge_rows(factors):
+    weight, cohesion = factors["Fgamma", "40"]["value"], factors["Fc", "40"]["value"]
+    for test in rows("centrifuge.csv"):
+        dry = weight * float(test["unit_weight"]) * float(test["diameter"])
+        yield [*test.values(), f"{dry:.1f}", f"{dry - 5 * cohesion:.1f}"]
+
+
+def write(runner, figures):
+    cases = rows("bounds_3d.csv")
+    answers = runner.run(simulate, cases)
+    lines = [case_row(*pair) for pair in zip(cases, answers, strict=True)]
+    factors = {(case["quantity"], case["friction"]): answer for case, answer in zip(cases, answers, strict=True)}
+    inside = sum(line[4].startswith("yes") for line in lines)
+    return f"""`python -m validation 3d --resume` runs this section alone; its cases took
+{sum(answer["seconds"] for answer in answers) / 60:.0f} minutes of one core. {inside} of {len(cases)} collapse values lie inside the published bounds,
+widened by 1% for Nc and 3% for the drained factors. The extent is the footprint's larger side, in diameters.
+Vermeer's formula (Vermeer, Ruse & Marcher 2002) is a fit for ground without dilation, and no bound.
+
+{table(["Case", "Lower", "Upper", "fdsim", "Inside", "Extent", "Vermeer"], lines)}
+
+### Centrifuge tests
+
+Collapse pressures in dry sand (Chambon & Corte 1994), in kPa. The sand's strength is known only as a range: friction of 38
+to 42 degrees, and cohesion of 0 to 5 kPa. The fdsim columns use the factors above for 40 degrees and C/D = 3, since the
+failure stays underground and the cover hardly matters.
+
+{table(["D (m)", "C/D", "Unit weight", "Measured", "fdsim, c = 0", "fdsim, c = 5"], centrifuge_rows(factors))}
+"""
