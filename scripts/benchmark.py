@@ -6,7 +6,9 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
+import numba
 import numpy as np
 
 import fdsim
@@ -14,6 +16,7 @@ import fdsim
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
 
+from hex_oracle import NumpyHexStepper  # noqa: E402
 from oracle import NumpyStepper  # noqa: E402
 
 CLAY_HEADING = fdsim.Heading(diameter=6, cover=18, ground=fdsim.Tresca(su=45, unit_weight=18), support=153)
@@ -68,7 +71,30 @@ def bounds():
         print(f"Nc from {-result.high:.3f} to {-result.low:.3f}, gap {result.gap:.2%}: {seconds:.1f} s")
 
 
-PARTS = {part.__name__: part for part in (step, answers, first_run, bounds)}
+def hex_step():
+    model = fdsim.Model(fdsim.Grid.box(*[np.arange(23)] * 3), history_interval=1000)
+    model.assign(fdsim.MohrCoulomb(10, 30, 18, dilation=10, tension=5, young=1e5, poisson=0.3))
+    model.fix("bottom")
+    model.gravity()
+    zones = len(model.grid.zones)
+    for threads in (1, numba.config.NUMBA_NUM_THREADS):
+        with mock.patch("fdsim.engine.hex_sweeper.thread_count", return_value=threads):
+            model.gravity()  # any change makes the model count its threads again
+            best, median = (100 * zones / seconds / 1e6 for seconds in timings(lambda: model.step(100), 9))
+        print(f"hexahedral step, {zones:,} zones, {threads} thread(s): {best:.1f} M/s at best, median {median:.1f} M")
+    oracle = NumpyHexStepper(model)
+    print(f"  NumPy version: {2 * zones / timings(lambda: oracle.step(2), 2)[0] / 1e6:.3f} M")
+
+
+def face():
+    heading = fdsim.Heading3D(diameter=1, cover=3, ground=fdsim.Tresca(su=1, unit_weight=0))
+    for accuracy in ("draft", "normal"):
+        start = time.perf_counter()
+        result = fdsim.collapse_pressure(heading, accuracy=accuracy, progress=False)
+        print(f"3D Nc, {accuracy}: {-result.value:.2f} +/- {result.error:.2f} in {time.perf_counter() - start:.1f} s")
+
+
+PARTS = {part.__name__: part for part in (step, answers, first_run, bounds, hex_step, face)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -65,7 +65,7 @@ def draw_cuts(
     through = np.clip(through, low + 1e-6 * size, high - 1e-6 * size)
     window = bounds.mean(axis=0) + np.array([[-0.7], [0.7]]) * size
     window = np.clip(window, [-high[0] if mirrored else low[0], *low[1:]], high)
-    style = {"cmap": "YlOrRd", "norm": Normalize(field.values.min(), field.values.max())} | field.style
+    style = {"cmap": "YlOrRd", "norm": Normalize(field.values.min(), field.values.max() or 1)} | field.style
     panels = figure.subplots(1, 3)
     for axes, normal, name in zip(panels, range(3), ("long section", "cross-section", "plan"), strict=True):
         shown = [axis for axis in range(3) if axis != normal]
@@ -75,7 +75,7 @@ def draw_cuts(
         labels = [f"{('x', 'y', 'height')[axis]} ({units[0]})" for axis in shown]
         axes.set(xlim=window[:, shown[0]], ylim=window[:, shown[1]], xlabel=labels[0], ylabel=labels[1], aspect="equal")
         axes.set_title(name if normal == 2 else f"{name} at {'xy'[normal]} = {through[normal].round(3) + 0:.3g}")
-    figure.colorbar(drawn, ax=list(panels), label=field.label, shrink=0.7)
+    figure.colorbar(drawn, ax=list(panels), label=field.label, shrink=0.7, format="%.2g")
 
 
 def _draw_cut(
@@ -98,8 +98,10 @@ def _draw_cut(
     mesh = Triangulation(points[:, 0], points[:, 1], np.arange(len(points)).reshape(-1, 3))
     if field.vectors is None:
         return axes.tripcolor(mesh, facecolors=field.values[zones], antialiased=False, rasterized=True, **style)
-    drawn = axes.tripcolor(mesh, on_cut(field.values[:, None])[:, 0], shading="gouraud", rasterized=True, **style)
-    lattice = np.stack(np.meshgrid(*np.linspace(*window[:, shown], 16).T), axis=-1).reshape(-1, 2)
+    levels = style["norm"].inverse(np.linspace(0, 1, 13))
+    values = np.clip(on_cut(field.values[:, None])[:, 0], levels[0], levels[-1])
+    drawn = axes.tricontourf(mesh, values, levels=levels, **style)
+    lattice = np.stack(np.meshgrid(*np.linspace(window[0, shown], window[1, shown], 16).T), axis=-1).reshape(-1, 2)
     nearest = np.unique(KDTree(points).query(lattice)[1])
     vectors = on_cut(field.vectors * (sign, 1, 1))[nearest][:, shown]
     lengths, spacing = np.linalg.norm(vectors, axis=1), np.ptp(window, axis=0).max() / 15
