@@ -3,7 +3,7 @@
 import numpy as np
 from oracle import LOCAL_DAMPING, flow_number, mohr_coulomb_return
 
-# A corner's three neighbours span its tetrahedron. Corners of one parity make an overlay, with the others in its middle.
+# A corner's three neighbours span its tetrahedron. Corners of one parity make an overlay, with one more inside.
 NEIGHBOURS = [[1, 3, 4], [0, 2, 5], [1, 3, 6], [0, 2, 7], [0, 5, 7], [1, 4, 6], [2, 5, 7], [3, 4, 6]]
 TETRAHEDRA = np.array([*([corner, *NEIGHBOURS[corner]] for corner in range(8)), [0, 2, 5, 7], [1, 3, 4, 6]])
 
@@ -44,6 +44,8 @@ class NumpyHexStepper:
         identity = np.eye(3)
         for _ in range(n):
             gradient = self._gradients @ self.velocity[self._nodes]
+            shares = self._volumes[:, 8:] / self._volumes[:, 8:].sum(axis=1, keepdims=True)
+            gradient[:, 8:] = np.einsum("zt,ztij->zij", shares, gradient[:, 8:])[:, None]
             swelling = np.trace(gradient, axis1=2, axis2=3)
             deviatoric = gradient + gradient.swapaxes(2, 3) - 2 / 3 * swelling[..., None, None] * identity
             pressure = self._bulk * (self._zone_mean(swelling) + self._traded)

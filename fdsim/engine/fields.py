@@ -14,6 +14,9 @@ class StrainGauge:
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         self.volumes, gradients = geometry.gradients(grid.nodes[grid.zones], grid._shape)
+        if middles := list(grid._shape.middles):
+            shares = self.volumes[:, middles] / self.volumes[:, middles].sum(axis=1, keepdims=True)
+            gradients[:, middles] = np.einsum("zs,zsca->zca", shares, gradients[:, middles])[:, None]
         self._gradients = gradients.swapaxes(2, 3).reshape(len(gradients), -1, grid.zones.shape[1])
 
     def __call__(self, velocity: Floats) -> Floats:

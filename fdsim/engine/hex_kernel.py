@@ -28,7 +28,7 @@ from fdsim.engine.tensors import (
 from fdsim.grid.shapes import HEX
 from fdsim.materials.stress_return import TINY, pick, return_to_yield, shear_removed
 
-TETRAHEDRA = HEX.simplices
+TETRAHEDRA, (FIRST_MIDDLE, SECOND_MIDDLE) = HEX.simplices, HEX.middles
 
 # The rows of a block of state: the shared mean stress, then each tetrahedron's deviator without zz and its trade.
 MEAN, PLASTIC_STRAIN, FIRST_TETRAHEDRON = range(3)
@@ -108,6 +108,24 @@ def elastic_trial(material: Floats, own: Floats, work: Floats, large_strain: boo
 
 
 @kernel
+def mix_middles(state: Floats, work: Floats) -> None:
+    """Bending shears the two middle tetrahedra in opposite senses, which would lock a flat zone. Their mean is true."""
+    first, second = (
+        FIRST_TETRAHEDRON + FIRST_MIDDLE * TETRAHEDRON_ROWS,
+        FIRST_TETRAHEDRON + SECOND_MIDDLE * TETRAHEDRON_ROWS,
+    )
+    for lane in range(LANES):
+        one, other = (
+            work[at(KEPT + FIRST_MIDDLE * KEPT_ROWS + VOLUME, lane)],
+            work[at(KEPT + SECOND_MIDDLE * KEPT_ROWS + VOLUME, lane)],
+        )
+        share = other / (one + other)
+        mean = added(scaled(load_tensor(state, first, lane), 1 - share), load_tensor(state, second, lane), share)
+        store_tensor(state, first, lane, mean)
+        store_tensor(state, second, lane, mean)
+
+
+@kernel
 def find_principal(own: Floats, work: Floats) -> None:
     """Split the deviator about its most distinct principal value, which stays well defined when the others meet."""
     for lane in range(LANES):
@@ -178,6 +196,7 @@ def update_block(material: Floats, state: Floats, work: Floats, large_strain: bo
             material, state[rows(FIRST_TETRAHEDRON + index * TETRAHEDRON_ROWS, TETRAHEDRON_ROWS)], work, large_strain
         )
 
+    mix_middles(state, work)
     for lane in range(LANES):  # mixed discretization
         work[at(SWELLING_SUM, lane)] /= work[at(VOLUME_SUM, lane)]
     for index in range(10):

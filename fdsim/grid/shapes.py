@@ -16,6 +16,7 @@ class Shape:
     simplices: Ints
     mirrored: Ints  # the node order that turns a zone inside out
     components: tuple[str, ...]  # of stress
+    middles: tuple[int, ...] = ()  # the simplices that span no corner, and share their strain
 
 
 QUAD = Shape(
@@ -37,4 +38,5 @@ HEX = Shape(
     ).reshape(10, 4),
     mirrored=np.array([0, 3, 2, 1, 4, 7, 6, 5]),
     components=("xx", "yy", "zz", "xy", "yz", "xz"),
+    middles=(4, 9),
 )
