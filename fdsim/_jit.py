@@ -26,7 +26,8 @@ def _digest_of_compiled_sources() -> str:
     package = Path(__file__).parent
     sources = [Path(__file__), *sorted(package.glob("materials/*.py")), *sorted(package.glob("engine/*.py"))]
     texts = (path.read_bytes() for path in sources)
-    return hashlib.sha256(b"".join(text for text in texts if b"fdsim._jit" in text)).hexdigest()[:12]
+    compiled = b"".join(text for text in texts if b"fdsim._jit" in text)
+    return hashlib.sha256(compiled + (package / "grid" / "shapes.py").read_bytes()).hexdigest()[:12]
 
 
 _DIGEST = _digest_of_compiled_sources()

@@ -31,7 +31,8 @@ def conclude(run: Run, flow: Flow) -> LimitResult:
         raise NotConverged(
             f"the factor of safety keeps falling as the grid is refined ({values}): the ground may not stand"
         )
-    warnings = [warning] if warning else []
+    # Grids that agree to three digits may do so in any order.
+    warnings = [warning] if warning and (error > 1e-3 * abs(value) or not rig.associated) else []
     if run.question.reduces_strength and abs(value - 1) < error:
         warnings.append("the factor of safety is 1 within its error, so it is undecided whether the ground stands")
     if run.question.analysis == GRAVITY and value <= 0:

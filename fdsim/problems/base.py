@@ -64,6 +64,12 @@ class Problem(ABC):
         loaded = ground["unit_weight"] > 0 or self.surcharge > 0 or self.support < 0
         if ground["cohesion"] == 0 and self.surcharge < 0:
             raise InputError(f"the ground cannot stand: it has no cohesion, and the surcharge {self.surcharge:g} pulls")
+        slope = math.tan(math.radians(ground["friction"]))
+        if at_own_support and ground["cohesion"] and -self.support * slope >= ground["cohesion"]:
+            raise InputError(
+                f"the ground cannot stand: the support {self.support:g} pulls harder than c / tan(friction), "
+                "which no strength factor changes. A pressure is positive when it pushes"
+            )
         if ground["cohesion"] == 0 and at_own_support and self.support <= 0 and loaded:
             raise InputError(
                 f"the ground cannot stand: it has no cohesion, and the support is {self.support:g}. "

@@ -119,5 +119,7 @@ class Heading3D(Problem):
         reach, base = 2 * self._ratio(bedrock), -self._ratio(bedrock)
         outline, box = self._outline(reach, base), self._box(reach, base)
         trough = tuple((along * box.top, box.pattern_radius, box.pattern_radius / 2) for along in (-0.7, 0.7))
-        straight = self._prisms(graded.even_grid(replace(outline, details=outline.details + trough), zones // 2), box)
+        wall = tuple((-along, RADIUS, 0.3) for along in np.arange(0, self._ratio(self.unlined), 0.5).tolist())
+        pattern = graded.even_grid(replace(outline, details=outline.details + trough + wall), zones // 2)
+        straight = self._prisms(pattern, box)
         return self._placed(Subdivision(straight, 1), box), self._placed(Subdivision(straight, 2), box)

@@ -137,8 +137,9 @@ def test_non_associated_ground_is_flagged_and_not_extrapolated():
         (fdsim.collapse_pressure, fdsim.Heading(6, 18, fdsim.MohrCoulomb(0, 0, 18))),
         (fdsim.factor_of_safety, fdsim.Heading(6, 18, fdsim.MohrCoulomb(0, 35, 18, dilation=35))),
         (fdsim.collapse_pressure, fdsim.Heading(6, 18, fdsim.Tresca(10, 18))),
+        (fdsim.factor_of_safety, fdsim.Heading(6, 18, C_PHI, support=-40)),
     ],
-    ids=["no su", "no strength", "open face in sand", "too heavy for any pressure"],
+    ids=["no su", "no strength", "open face in sand", "too heavy for any pressure", "pulled apart"],
 )
 def test_ground_that_cannot_stand_gets_a_message(analysis, problem):
     with pytest.raises(fdsim.InputError, match="cannot stand"):

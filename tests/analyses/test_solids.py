@@ -26,6 +26,7 @@ def footing(grid, under):
 
 def test_a_slab_reproduces_plane_strain():
     x, z = [0, 0.4, 0.7, 0.9, 1, 1.1, 1.3, 1.7, 2.3, 3, 4], [-2, -1.4, -1, -0.6, -0.3, -0.1, 0]
+    x, z = (np.union1d(lines, np.convolve(lines, [0.5, 0.5], "valid")) for lines in (x, z))
     plane = footing(fdsim.Grid.rectangle(x, z), lambda x, y: (y == 0) & (x <= 1))
     slab = footing(fdsim.Grid.box(x, [0, 0.3], z), lambda x, y, z: (z == 0) & (x <= 1))
     plane, slab = (fdsim.blowout_pressure(model, **DRAFT) for model in (plane, slab))

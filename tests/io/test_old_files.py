@@ -1,0 +1,54 @@
+"""What a release has stored must open, whole, in every later one."""
+
+import shutil
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+import fdsim
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def contents(path):
+    found = {}
+
+    def note(name, item):
+        found.update({f"{name}@{key}": value for key, value in item.attrs.items() if key != "written_by"})
+        if isinstance(item, h5py.Dataset):
+            found[name] = item[()]
+
+    with h5py.File(path) as file:
+        note("", file)
+        file.visititems(note)
+    return found
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("format-*/*.h5")), ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_nothing_is_lost_by_opening_and_saving(path, tmp_path):
+    opened = fdsim.load(path)
+    assert str(opened)
+    opened.save(tmp_path / "again.h5")
+    again = contents(tmp_path / "again.h5")
+    for name, value in contents(path).items():
+        if isinstance(value, np.ndarray):
+            np.testing.assert_allclose(again[name], value, rtol=1e-12, atol=1e-12, err_msg=name)
+        else:
+            assert again[name] == value, name
+
+
+@pytest.mark.parametrize("name", ["model", "model-3d"])
+def test_an_old_model_steps_on_to_carry_its_loads(name):
+    model = fdsim.load(DATA / "format-1" / f"{name}.h5")
+    model.solve()
+    # Three and a half zones of ground, and the pressure on what is left of the top.
+    assert model.reaction("bottom")[-1] == pytest.approx(3.5 * 18 + 10, rel=0.01)
+
+
+def test_an_old_checkpoint_resumes(tmp_path):
+    path = shutil.copy(DATA / "format-1" / "unfinished-bracket.h5", tmp_path)
+    heading = fdsim.Heading(6, 6, fdsim.Tresca(45, 18, young=2e4, poisson=0.3))
+    resumed = fdsim.factor_of_safety(heading, accuracy="draft", checkpoint=path)
+    assert resumed.value == pytest.approx(fdsim.factor_of_safety(heading, accuracy="draft").value, abs=resumed.error)
