@@ -1,16 +1,19 @@
 """The width of the failure at the surface, beside the published readings."""
 
 import fdsim
+from fdsim.fela.plots import as_mechanism
 from validation.published import SHAPES, rows, trusted_cases
 from validation.runner import table
 
 TITLE = "Extent at the surface"
-RUNS = ((0.0, "normal"), (0.0, "fine"), (2.4, "normal"))  # unit weight x D / su, and accuracy
+RUNS = ((0.0, "normal"), (0.0, "fine"), (0.0, "fela"), (2.4, "normal"))  # unit weight x D / su, and how
 
 
 def simulate(case):
     geometry, cover, weight, accuracy = case
     problem = SHAPES[geometry](1, cover, fdsim.Tresca(1, weight))
+    if accuracy == "fela":
+        return {"extent": as_mechanism(fdsim.fela.collapse_pressure(problem, 0.03, progress=False)).surface_extent}
     return {"extent": fdsim.collapse_pressure(problem, accuracy=accuracy, progress=False).surface_extent}
 
 
@@ -34,7 +37,7 @@ def write(runner, figures):
         lines.append(
             [row["geometry"], row["cover"], row["extent"], *(f"{w:.1f}" for w in widths), f"{difference:+.0%}", spacing]
         )
-    header = ["Geometry", "C/D", "Published", "Weightless", "Weightless, fine", "Weight ratio 2.4", "Difference"]
+    header = ["Geometry", "C/D", "Published", "Weightless", "Weightless, fine", "Kinematic bound", "Weight ratio 2.4", "Difference"]
     return f"""Widths are in diameters, for collapse in clay, by the rule in [Analyses](analyses.md#the-result).
 The difference is that of the weightless case from the published width.
 
@@ -42,8 +45,8 @@ The difference is that of the weightless case from the published width.
 
 **The tunnel's width does not match the published one: it is {min(shortfalls):.0%} to {max(shortfalls):.0%} smaller.** The
 published widths were judged from plots, for a soil weight that is not stated, and they may include elastic movement. fdsim
-measures the plastic mechanism alone, whose speed falls a thousandfold within a short distance of its edge, so no other
-threshold closes the gap. Weight widens the mechanism, but not enough. The last column is the thesis' own evidence for a
+measures the plastic mechanism alone, whose speed falls steeply at its edge, so a lower threshold adds little. The
+mechanism of the kinematic bound, found by another method, is as narrow. Weight widens the mechanism, but not enough. The last column is the thesis' own evidence for a
 narrower mechanism: twins stop weakening each other at a spacing below its published width for one tunnel. Settlement
 reaches farther than the failure does: use `relax` for that.
 

@@ -54,7 +54,7 @@ def explanation(case, answer, own):
     if own["low"] > high or own["high"] < low:
         cause = "an inferred soil weight" if case.quantity in ("FoS", "Nc") else "a fault in the published pair"
         return f"{ours} hold it and exclude the published pair, which points to {cause}"
-    return f"{ours} hold it, and also overlap the published pair"
+    return f"{ours} hold it and overlap the published pair; a small change in the posed case would explain it"
 
 
 def summary_row(name, pairs):

@@ -22,10 +22,9 @@ def progress_display(wanted: bool | None) -> Iterator[Report]:
 
     console = Console(stderr=True)
     columns = (
-        progress.BarColumn(20),
-        progress.TimeElapsedColumn(),
-        progress.TextColumn("left"),
-        progress.TimeRemainingColumn(),
+        progress.BarColumn(10),
+        progress.TimeRemainingColumn(compact=True),
+        progress.TextColumn("left,"),
         progress.TextColumn("{task.description}"),
     )
     with progress.Progress(

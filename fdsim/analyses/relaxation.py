@@ -69,6 +69,12 @@ def relax(
         limit = store.parts[0]
         end, failed = _end_pressure(question, at_rest, limit)
         run = store.run or _Run(Unloading.at_rest(problem, grid, large_strain), fine, [])
+
+        def outcome(failed: bool, *stopped: str) -> Relaxation:
+            steps = run.coarse.model.steps + run.fine.model.steps
+            warnings = [*stopped, *_warnings(question, run.stages[-1], failed)]
+            return Relaxation(question, fine.model.grid, at_rest, run.stages, limit, failed, steps, warnings)
+
         with progress_display(progress) as report:
             while len(run.stages) < question.stages:
                 store.keep(run)
@@ -80,12 +86,11 @@ def relax(
                         unloading.go_to(share, end, max_steps)
                 except NotConverged as error:
                     message = f"stage {len(run.stages) + 1}, at pressure {pressure:.4g}: {error}"
-                    raise NotConverged(message, error.history) from None
+                    raise NotConverged(
+                        message, error.history, outcome(False, message) if run.stages else None
+                    ) from None
                 run.stages.append(run.fine.stage(pressure, run.coarse.stage(pressure)))
-        steps = run.coarse.model.steps + run.fine.model.steps
-        warnings = _warnings(question, run.stages[-1], failed)
-        result = Relaxation(question, fine.model.grid, at_rest, run.stages, limit, failed, steps, warnings)
-        return store.finish(result)
+        return store.finish(outcome(failed))
 
 
 def _limit(

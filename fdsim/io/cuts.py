@@ -99,7 +99,7 @@ def _draw_cut(
     if field.vectors is None:
         return axes.tripcolor(mesh, facecolors=field.values[zones], antialiased=False, rasterized=True, **style)
     levels = style["norm"].inverse(np.linspace(0, 1, 13))
-    values = np.clip(on_cut(field.values[:, None])[:, 0], levels[0], levels[-1])
+    values = np.clip(on_cut(field.values[:, None])[:, 0], levels[0], levels[-1] * (1 - 1e-9))
     drawn = axes.tricontourf(mesh, values, levels=levels, **style)
     lattice = np.stack(np.meshgrid(*np.linspace(window[0, shown], window[1, shown], 16).T), axis=-1).reshape(-1, 2)
     nearest = np.unique(KDTree(points).query(lattice)[1])

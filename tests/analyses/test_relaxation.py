@@ -60,6 +60,15 @@ def test_large_strain_holds_a_closing_tunnel_better():
     assert 0.6 * small.volume_loss < large.volume_loss < 0.98 * small.volume_loss
 
 
+def test_an_inverting_zone_keeps_the_stages_before_it():
+    soft = fdsim.Tresca(45, 18, young=2e3, poisson=0.45)
+    with pytest.raises(fdsim.NotConverged, match=r"stage \d.*zone \d+, near") as caught:
+        fdsim.relax(fdsim.Tunnel(6, 12, soft), 4, to="blowout", large_strain=True, **DRAFT)
+    kept = caught.value.last_good
+    assert 0 < len(kept) < 4 and kept[-1].convergence < 0
+    assert "inside out" in kept.warnings[0]
+
+
 def test_an_interrupted_relaxation_resumes_exactly(tmp_path, monkeypatch):
     from fdsim.analyses.unloading import Unloading
 
