@@ -12,6 +12,7 @@ from fdsim.engine.model import Model
 from fdsim.errors import InputError, NotConverged
 from fdsim.grid.grid import Grid
 from fdsim.io.loading import load
+from fdsim.io.meshes import read_grid
 from fdsim.materials.elastic import Elastic
 from fdsim.materials.mohr_coulomb import MohrCoulomb
 from fdsim.materials.tresca import Tresca
@@ -44,6 +45,7 @@ __all__ = [
     "fela",
     "gravity_factor",
     "load",
+    "read_grid",
     "relax",
     "stability_factors",
     "verify",

@@ -37,7 +37,16 @@ def write(runner, figures):
         lines.append(
             [row["geometry"], row["cover"], row["extent"], *(f"{w:.1f}" for w in widths), f"{difference:+.0%}", spacing]
         )
-    header = ["Geometry", "C/D", "Published", "Weightless", "Weightless, fine", "Kinematic bound", "Weight ratio 2.4", "Difference"]
+    header = [
+        "Geometry",
+        "C/D",
+        "Published",
+        "Weightless",
+        "Weightless, fine",
+        "Kinematic bound",
+        "Weight ratio 2.4",
+        "Difference",
+    ]
     return f"""Widths are in diameters, for collapse in clay, by the rule in [Analyses](analyses.md#the-result).
 The difference is that of the weightless case from the published width.
 

@@ -1,6 +1,5 @@
 """Case files. Their keys are the Python keywords, read from the same definitions."""
 
-import codecs
 import dataclasses
 import inspect
 import re
@@ -15,7 +14,7 @@ from fdsim.analyses import limits
 from fdsim.analyses.factors import stability_factors
 from fdsim.analyses.relaxation import relax
 from fdsim.errors import InputError
-from fdsim.io.files import FilePath
+from fdsim.io.files import FilePath, decode
 from fdsim.materials.base import Material
 from fdsim.problems.base import Problem
 
@@ -59,7 +58,7 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError(f"cannot read it: {error.strerror}") from None
     if len(data) > _LARGEST_FILE:
         raise InputError(f"it is larger than {_LARGEST_FILE:,} bytes, so it is not a case file")
-    text = "\n".join(_decode(data).splitlines()).replace("\xa0", " ").removesuffix("\x1a")
+    text = "\n".join(decode(data).splitlines()).replace("\xa0", " ").removesuffix("\x1a")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -69,18 +68,6 @@ def _parse(path: Path) -> dict[str, Any]:
             f"it is not valid TOML: {error}, in {line!r}. "
             'Numbers take a decimal point and no unit, and text takes "straight quotes"'
         ) from None
-
-
-def _decode(data: bytes) -> str:
-    try:
-        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            return data.decode("utf-16")
-        if b"\0" in data[:2]:
-            return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        # Keys and numbers are ASCII, which every Windows code page keeps.
-        return data.decode("cp1252", errors="replace")
 
 
 def _lower_case_keys(table: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
-"""Writing a file so that a crash never damages the one that it replaces."""
+"""Reading text, and writing a file so that a crash never damages the one that it replaces."""
 
+import codecs
 import os
 import uuid
 from pathlib import Path
@@ -36,3 +37,16 @@ def replace_file(path: FilePath, contents: bytes | memoryview) -> None:
         raise OSError(error.errno, f"cannot write {path}: {error.strerror}. Any earlier file is intact") from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def decode(data: bytes) -> str:
+    """Text as any editor saves it."""
+    try:
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return data.decode("utf-16")
+        if b"\0" in data[:2]:
+            return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # Keys and numbers are ASCII, which every Windows code page keeps.
+        return data.decode("cp1252", errors="replace")

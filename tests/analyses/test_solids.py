@@ -1,6 +1,8 @@
 """Analyses in three dimensions."""
 
 import math
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 
 import meshio
 import numpy as np
@@ -8,6 +10,8 @@ import pytest
 from matplotlib.image import imread
 
 import fdsim
+from fdsim.engine.hex_sweeper import thread_count
+from fdsim.results.question import ACCURACIES
 
 CLAY = fdsim.Tresca(1, 0)
 DRAFT = {"accuracy": "draft"}
@@ -133,3 +137,49 @@ def test_a_grid_too_large_for_the_memory_is_refused_at_once(monkeypatch):
     monkeypatch.setattr("psutil.virtual_memory", lambda: type("Memory", (), {"available": 5e8}))
     with pytest.raises(fdsim.InputError, match="lower accuracy"):
         fdsim.collapse_pressure(fdsim.Heading3D(1, 3, CLAY), accuracy="fine")
+
+
+@pytest.fixture
+def tiny_grids(monkeypatch):
+    """For checks that compare two runs on the same grids, where their size does not matter."""
+    monkeypatch.setitem(ACCURACIES["draft"], 3, ACCURACIES["draft"][3]._replace(zones=30))
+
+
+def test_the_analyses_agree_with_each_other(tiny_grids):
+    heading = fdsim.Heading3D(1, 1, fdsim.Tresca(1, 0.01), surcharge=4)
+    analyses = fdsim.collapse_pressure, fdsim.blowout_pressure, fdsim.factor_of_safety
+    collapse, blowout, safety = (analysis(heading, **DRAFT).value for analysis in analyses)
+    factors = fdsim.stability_factors(heading, **DRAFT)
+    others = [blowout - 4.015, safety * 4.015, factors.cohesion.value]
+    assert others == pytest.approx([4.015 - collapse] * 3, abs=factors.cohesion.error / 2)
+
+
+def test_bracketing_and_gravity_on_a_model_of_hexahedra():
+    model = fdsim.Model(fdsim.Grid.box([0, 1, 2], [0, 1], [0, 0.5, 1, 2]))
+    model.assign(fdsim.Tresca(10, 10))
+    model.fix("bottom")
+    model.gravity()
+    servo = fdsim.factor_of_safety(model, **DRAFT)
+    for other in (fdsim.factor_of_safety(model, method="bracket", **DRAFT), fdsim.gravity_factor(model, **DRAFT)):
+        assert [grid.value for grid in other.grids] == pytest.approx([grid.value for grid in servo.grids], rel=0.005)
+
+
+def test_a_checkpoint_resumes_exactly(tiny_grids, tmp_path):
+    heading = fdsim.Heading3D(1, 1, CLAY)
+    whole = fdsim.collapse_pressure(heading, **DRAFT)
+    with pytest.raises(fdsim.NotConverged):
+        fdsim.collapse_pressure(heading, checkpoint=tmp_path / "a.h5", max_steps=3000, **DRAFT)
+    assert fdsim.collapse_pressure(heading, checkpoint=tmp_path / "a.h5", **DRAFT).value == whole.value
+
+
+@pytest.mark.parametrize("start", ["fork", "spawn"])
+def test_a_pools_workers_take_one_thread_each(monkeypatch, start):
+    monkeypatch.delenv("NUMBA_NUM_THREADS", raising=False)
+    if start not in multiprocessing.get_all_start_methods():
+        pytest.skip(f"this system cannot {start}")
+    model = fdsim.Model(fdsim.Grid.box(*[np.arange(11)] * 3))
+    model.assign(fdsim.Elastic(young=1, poisson=0))
+    model.step(2)
+    with ProcessPoolExecutor(1, multiprocessing.get_context(start)) as pool:
+        assert pool.submit(model.solve).result(120) > 0
+        assert pool.submit(thread_count).result(120) == 1
