@@ -69,7 +69,7 @@ Vermeer's formula (Vermeer, Ruse & Marcher 2002) is a fit for ground without dil
 
 Collapse pressures in dry sand (Chambon & Corte 1994), in kPa. The sand's strength is known only as a range: friction of 38
 to 42 degrees, and cohesion of 0 to 5 kPa. The fdsim columns use the factors above for 40 degrees and C/D = 3, since the
-failure stays underground and the cover hardly matters.
+failure stays underground there; at the smallest covers they are only a guide.
 
 {table(["D (m)", "C/D", "Unit weight", "Measured", "fdsim, c = 0", "fdsim, c = 5"], centrifuge_rows(factors))}
 """

@@ -57,7 +57,7 @@ def best_velocity_field(mesh: Mesh, loading: Loading, sense: float, sealed: bool
         lent_tension = [(loading.tension * weights[None], tearing[None])] if tears else []
         program.zero((typical[None], shearing[None]), *lent_tension, constant=-1)
 
-    status, values = program.solve()
+    status, values, _ = program.solve()
     return Optimum(status, float((sense or -1) * program.cost @ values), values[:freedoms].reshape(-1, 2)[nodes])
 
 

@@ -13,6 +13,7 @@ Term = tuple[Any, Ints]  # coefficients, and the variables that they multiply; b
 class Solution(NamedTuple):
     status: str  # "solved", "infeasible" or "unbounded"; a solution of any quality is left to the checks
     values: Floats
+    multipliers: Floats  # of the first group of cones
 
 
 class Program:
@@ -65,4 +66,6 @@ class Program:
         solution = solver.solve()
         name = str(solution.status)
         status = "infeasible" if "PrimalInfeasible" in name else "unbounded" if "DualInfeasible" in name else "solved"
-        return Solution(status, np.array(solution.x))
+        first = next(index for index, (kind, _) in enumerate(self._cones) if kind == "SecondOrderConeT")
+        start = sum(size for _, size in self._cones[:first])
+        return Solution(status, np.array(solution.x), np.array(solution.z)[start::3][: len(constants[first]) // 3])

@@ -24,6 +24,7 @@ class Side:
         self.best: Bound | None = None
         self.estimate = math.nan if sense else 1.0  # of this mesh's own optimum
         self.status, self.field, self.trial = "", np.zeros(0), loading
+        self.binding: Floats | None = None
         self.rejected: dict[str, float] = {}
         self._factor = self._lent = 0.0
 
@@ -37,7 +38,7 @@ class Side:
         self._factor = self.estimate * math.exp(self._cautious * allowance) if self.searches else 1.0
         self.trial = self.loading.reduced(self._factor)
         optimise = best_stress_field if self.static else best_velocity_field
-        self.status, value, self.field = optimise(mesh, self.trial, self.sense)
+        self.status, value, self.field, self.binding = optimise(mesh, self.trial, self.sense)
         if self.status != "solved" or not np.isfinite(self.field).all():
             self.status = self.status.replace("solved", "failed")
             return
@@ -70,7 +71,7 @@ class Side:
 
 
 def fails_under_any_pressure(mesh: Mesh, loading: Loading) -> bool:
-    status, spare_power, field = best_velocity_field(mesh, loading, 0, sealed=True)
+    status, spare_power, field, _ = best_velocity_field(mesh, loading, 0, sealed=True)
     return status == "solved" and spare_power > 0 and checks.passes(checks.kinematic_faults(mesh, loading, field))
 
 
@@ -88,4 +89,8 @@ def local_gaps(mesh: Mesh, static: Side, kinematic: Side) -> tuple[Floats, Float
     # The exact integral of a product of two linear functions.
     worked = ((stress * rates).sum(axis=(1, 2)) + (stress.sum(axis=1) * rates.sum(axis=1)).sum(axis=1)) / 12
     gaps = mesh.areas * np.abs(absorbed.mean(axis=1) - worked)
+    # A stress field is only as good as its weakest place, which may lie in ground that the mechanism leaves rigid.
+    weakest = (static.binding * strength).sum(axis=1)
+    excess = np.maximum(weakest / max(weakest.sum(), 1e-300) - 2 * power / max(power.sum(), 1e-300), 0)
+    gaps += 4 * gaps.sum() * excess
     return gaps, power, max(power.sum() * (1 - trial.sin_friction**2) / max(typical.sum(), 1e-300), 1e-3)

@@ -18,6 +18,7 @@ class Optimum(NamedTuple):
     status: str
     value: float
     field: Floats
+    binding: Floats | None = None  # how much the strength at each corner limits a stress field
 
 
 def best_stress_field(mesh: Mesh, loading: Loading, sense: float) -> Optimum:
@@ -53,8 +54,8 @@ def best_stress_field(mesh: Mesh, loading: Loading, sense: float) -> Optimum:
         terms = (-slope / 2, xx), (-slope / 2, yy), (typical * (not sense), lent)
         program.cones(program.expression(*terms, constant=intercept), *circle)
 
-    status, values = program.solve()
-    return Optimum(status, float(values[unknown]), values[stress])
+    status, values, multipliers = program.solve()
+    return Optimum(status, float(values[unknown]), values[stress], multipliers.reshape(-1, 3))
 
 
 def _traction_weights(normals: Floats) -> tuple[Floats, Floats]:

@@ -21,7 +21,7 @@ def failing(faults):
 
 
 def test_stress_checks():
-    _, pressure, stress = best_stress_field(MESH, LOADING, -1)
+    _, pressure, stress, _ = best_stress_field(MESH, LOADING, -1)
     loading = LOADING.supported(pressure)
     assert failing(checks.static_faults(MESH, loading, stress)) == set()
     heavier, weaker = replace(loading, unit_weight=1.001 * loading.unit_weight), loading.reduced(1.001)
@@ -35,7 +35,7 @@ def test_stress_checks():
 
 
 def test_velocity_checks():
-    _, pressure, velocity = best_velocity_field(MESH, LOADING, -1)
+    _, pressure, velocity, _ = best_velocity_field(MESH, LOADING, -1)
     loading = LOADING.supported(pressure - 1e-4)
     assert failing(checks.kinematic_faults(MESH, loading, velocity)) == set()
     assert failing(checks.kinematic_faults(MESH, LOADING.supported(pressure + 1e-3), velocity)) == {"power balance"}
