@@ -45,6 +45,9 @@ class ModelBuilder:
         refilled = zones[setup.excavated[zones]]
         self._store_stress(refilled, np.zeros((len(refilled), len(self.grid._shape.components))))
         setup.excavated[zones], setup.presence[zones] = False, 1.0
+        for name in setup.pressures.keys() & self.grid._zone_groups.keys():
+            if not setup.excavated[self.grid.zones_of(name)].all():
+                del setup.pressures[name]  # a filled opening has no wall to push on
 
     def vary(self, name: str, values: ByZone, group: str | None = None) -> None:
         """Set one property zone by zone, from an array or a function of the zone centres. `su` is `cohesion`."""

@@ -195,3 +195,18 @@ def test_missing_material_is_refused():
 def test_clashing_velocities_are_refused():
     with pytest.raises(InputError, match=r"two different velocities.*'left'.*'top'"):
         boxed().move("top", x=1e-5)
+
+
+def test_backfill_ends_the_pressure_on_the_wall():
+    grid = fdsim.Grid.rectangle([0, 1, 2], [0, 1])
+    grid.name_zones("pit", [1])
+    ground, model = fdsim.Elastic(young=100, poisson=0), fdsim.Model(grid)
+    model.assign(ground)
+    model.fix("left")
+    model.excavate("pit")
+    model.load("pit", 5)
+    model.solve()
+    assert model.reaction("left")[0] == pytest.approx(5, rel=1e-3)
+    model.assign(ground, "pit")
+    model.solve()
+    assert model.reaction("left")[0] == pytest.approx(0, abs=1e-3)
