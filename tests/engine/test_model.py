@@ -198,9 +198,9 @@ def test_clashing_velocities_are_refused():
 
 
 def test_backfill_ends_the_pressure_on_the_wall():
-    grid = fdsim.Grid.rectangle([0, 1, 2], [0, 1])
+    grid = Grid.rectangle([0, 1, 2], [0, 1])
     grid.name_zones("pit", [1])
-    ground, model = fdsim.Elastic(young=100, poisson=0), fdsim.Model(grid)
+    ground, model = Elastic(young=100, poisson=0), Model(grid)
     model.assign(ground)
     model.fix("left")
     model.excavate("pit")
