@@ -37,6 +37,8 @@ def conclude(run: Run, flow: Flow) -> LimitResult:
         warnings.append("the factor of safety is 1 within its error, so it is undecided whether the ground stands")
     if run.question.analysis == GRAVITY and value <= 0:
         raise CannotStand("the ground cannot stand under its surcharge and support, even without weight")
+    if rig.associated and error > 0.25 * max(abs(value), 0.2 * run.search.scale):
+        warnings.append("the grids are too coarse to pin this value down: use a higher accuracy")
     if rig.driven:
         warnings.append("displacement control moves the whole wall alike: a fluid support fails sooner than this")
     return LimitResult(
