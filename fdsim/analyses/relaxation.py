@@ -56,6 +56,8 @@ def relax(
     """
     target = getattr(problem, "support", 0.0) if to is None else to
     question = RelaxationQuestion(problem, stages, target, accuracy, bool(large_strain), bedrock)
+    if method == "displacement":
+        raise InputError("relax applies a uniform pressure, which fails before displacement control does: use servo")
     max_steps = count("max_steps", max_steps)
     zones = Question(problem, COLLAPSE, method, accuracy, SUPPORT).effort.zones
     grid, finer = problem._displacement_grids(question.bedrock or 0.0, zones)

@@ -102,6 +102,7 @@ def test_the_fit_recovers_a_gaussian():
         (fdsim.Tresca(45, 18, young=2e4, poisson=0.4, k0=0.2), {}, "k0 = 0.2"),
         (CLAY, {"stages": 0}, "stages must be at least 1"),
         (CLAY, {"to": "colapse"}, "Did you mean 'collapse'"),
+        (CLAY, {"method": "displacement"}, "uniform pressure"),
         (CLAY, {"bedrock": 10}, "bedrock must be at least"),
     ],
 )
