@@ -38,6 +38,19 @@ def unit_pressure(side_nodes: Ints, positions: Floats) -> Floats:
     return -geometry.sum_at_nodes(side_nodes, geometry.side_normals(positions[side_nodes]), len(positions))
 
 
+def profile_forces(setup: Setup) -> Floats:
+    """Exact on flat sides over which the pressure is linear."""
+    grid, force = setup.grid, np.zeros(setup.grid.nodes.shape)
+    for profile in setup.profiles:
+        side_nodes = grid._side_nodes(loaded_sides(setup, profile.group))
+        points = grid.nodes[side_nodes]
+        middles = points.mean(axis=1, keepdims=True)
+        # A node's share of a side has its centroid a third of the way from the side's middle to the node.
+        pressures = profile.at(middles + (points - middles) / 3, middles)
+        force -= geometry.sum_at_nodes(side_nodes, pressures[..., None] * geometry.side_normals(points), len(force))
+    return force
+
+
 def unit_gravity(setup: Setup) -> Floats:
     """The weight of the ground, which stays the same as the ground deforms.
 

@@ -10,6 +10,7 @@ from fdsim._checks import choice, number
 from fdsim._types import Floats, Ints
 from fdsim.engine import boundary, fields
 from fdsim.engine.geostatic import geostatic_stress
+from fdsim.engine.pressures import WATER_UNIT_WEIGHT, Profile, WaterTable
 from fdsim.engine.setup import Restraint, Setup
 from fdsim.engine.state import State
 from fdsim.engine.stepper import Stepper
@@ -42,12 +43,14 @@ class ModelBuilder:
         zones = np.flatnonzero(~setup.excavated) if group is None else self.grid.zones_of(group)
         for name, value in material._zone_properties().items():
             setup.properties[name][zones] = value
+        setup.drained[zones] = material._drained
         refilled = zones[setup.excavated[zones]]
         self._store_stress(refilled, np.zeros((len(refilled), len(self.grid._shape.components))))
         setup.excavated[zones], setup.presence[zones] = False, 1.0
         for name in setup.pressures.keys() & self.grid._zone_groups.keys():
             if not setup.excavated[self.grid.zones_of(name)].all():
                 del setup.pressures[name]  # a filled opening has no wall to push on
+                setup.profiles = [each for each in setup.profiles if each.group != name]
 
     def vary(self, name: str, values: ByZone, group: str | None = None) -> None:
         """Set one property zone by zone, from an array or a function of the zone centres. `su` is `cohesion`."""
@@ -100,10 +103,25 @@ class ModelBuilder:
         self._setup.restraints = [each for each in self._setup.restraints if each.group != group]
         self._stepper = None
 
-    def load(self, group: str, pressure: float) -> None:
-        """Set the pressure, positive when it pushes, on a boundary or on the wall of an excavated zone group."""
-        boundary.loaded_sides(self._setup, group)
-        self._setup.pressures[group] = number("pressure", pressure)
+    def load(self, group: str, pressure: float, *, unit_weight: float = 0.0, level: float = 0.0) -> None:
+        """Set the pressure, positive when it pushes, on a boundary or on the wall of an excavated zone group.
+
+        With a `unit_weight` it is that of a fluid: `pressure` holds at the height `level`, and grows downward.
+        """
+        setup = self._setup
+        boundary.loaded_sides(setup, group)
+        unit_weight, level = number("unit_weight", unit_weight, least=0), number("level", level)
+        setup.pressures[group] = number("pressure", pressure)
+        setup.profiles = [each for each in setup.profiles if each.group != group]
+        if unit_weight:
+            ends = [float(self.grid.nodes[:, -1].min()), float(self.grid.nodes[:, -1].max())]
+            setup.profiles.append(Profile(group, -1, ends, [unit_weight * (level - end) for end in ends]))
+        self._stepper = None
+
+    def set_water_table(self, height: float | None, unit_weight: float = WATER_UNIT_WEIGHT) -> None:
+        """Give hydrostatic pore pressure to all but Tresca ground. Stresses, pressures and unit weights stay total."""
+        unit_weight = number("unit_weight", unit_weight, above=0)
+        self._setup.water = None if height is None else WaterTable(number("height", height), unit_weight)
         self._stepper = None
 
     def gravity(self, factor: float = 1.0) -> None:

@@ -55,14 +55,14 @@ def tan_friction(setup: Setup, factor: float) -> Floats:
 def shear_strength(setup: Setup, stress: Floats, factor: float = 1.0) -> Floats:
     """The radius of the largest Mohr circle that each zone can carry about its present centre."""
     ordered, slope = principal(stress), tan_friction(setup, factor)
-    centre = (ordered[:, 0] + ordered[:, 2]) / 2
+    centre = (ordered[:, 0] + ordered[:, 2]) / 2 + setup.pore_pressure
     return np.maximum(setup.in_ground("cohesion") / factor - centre * slope, 0) / np.hypot(1, slope)
 
 
 def utilisation(setup: Setup, simplex_stresses: Floats, factor: float = 1.0) -> Floats:
     """How near each zone is to yield in shear or tension: 1 where any part of it is at yield."""
     nearest = np.zeros(len(simplex_stresses))
-    cut_off = setup.in_ground("tension") / factor
+    cut_off = setup.in_ground("tension") / factor - setup.pore_pressure
     for stress in simplex_stresses.swapaxes(0, 1):
         least, _, most = principal(stress).T
         slack = 1e-9 * np.abs(stress).max() + 1e-300

@@ -26,7 +26,13 @@ def geostatic_stress(setup: Setup, surcharge: float, k0: float | None = None) ->
     centroids = geometry.centroids(grid.nodes[grid.zones], grid._shape)
     vertical = -surcharge - setup.gravity * np.interp(centroids[:, -1], levels, overburden)
 
+    return stress_at_rest(setup, vertical, k0)
+
+
+def stress_at_rest(setup: Setup, vertical: Floats, k0: float | None = None) -> Floats:
+    """From the total vertical stress. `k0` is a ratio of effective stresses in drained ground."""
+    grid, pore = setup.grid, setup.pore_pressure
     stress = np.zeros((len(vertical), len(grid._shape.components)))
-    stress[:, :3] = (vertical * (setup.in_ground("k0") if k0 is None else k0))[:, None]
+    stress[:, :3] = ((vertical + pore) * (setup.in_ground("k0") if k0 is None else k0) - pore)[:, None]
     stress[:, grid.nodes.shape[1] - 1] = vertical
     return stress

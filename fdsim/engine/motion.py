@@ -6,8 +6,18 @@ from fdsim._jit import inlined, kernel
 from fdsim._types import Floats, Ints
 
 
+class Springs(NamedTuple):
+    """Sparse rows of a stiffness matrix, for the freedoms that have any."""
+
+    freedoms: Ints
+    starts: Ints
+    columns: Ints
+    stiffness: Floats
+    preload: Floats
+
+
 class Nodes(NamedTuple):
-    """Flat arrays with an entry for each axis of each node, except for the last two."""
+    """Flat arrays with an entry for each axis of each node, up to `servo_load`."""
 
     velocity: Floats
     straining: Floats  # the velocity that the zones see, which includes the viscous damping
@@ -18,6 +28,8 @@ class Nodes(NamedTuple):
     servo_load: Floats
     sliding_nodes: Ints  # on inclined rollers
     sliding_projectors: Floats
+    plate: Ints  # the freedoms that move as one
+    springs: Springs
 
 
 class Controls(NamedTuple):
@@ -43,6 +55,26 @@ def slide_on_rollers(nodes: Nodes) -> None:
 
 
 @inlined
+def stretch_springs(nodes: Nodes) -> None:
+    freedoms, starts, columns, stiffness, preload = nodes.springs
+    for row in range(len(freedoms)):
+        force = preload[row]
+        for entry in range(starts[row], starts[row + 1]):
+            force -= stiffness[entry] * (nodes.displacement[columns[entry]] + nodes.straining[columns[entry]])
+        nodes.force[freedoms[row]] += force
+
+
+@inlined
+def share_over_plate(nodes: Nodes) -> None:
+    """The plate's freedoms have equal masses, so equal forces keep it rigid."""
+    total = 0.0
+    for freedom in nodes.plate:
+        total += nodes.force[freedom] + nodes.load[freedom]
+    for freedom in nodes.plate:
+        nodes.force[freedom] = total / len(nodes.plate) - nodes.load[freedom]
+
+
+@inlined
 def locally_damped(force: float, velocity: float, damping: float) -> float:
     against = damping * abs(force)
     return force - (against if velocity > 0.0 else 0.0) + (against if velocity < 0.0 else 0.0)
@@ -51,8 +83,10 @@ def locally_damped(force: float, velocity: float, damping: float) -> float:
 @kernel
 def move_nodes(nodes: Nodes, controls: Controls) -> None:
     """Accelerate the nodes, with whatever multiple of the servo load holds its flow."""
+    stretch_springs(nodes)
     slide_on_rollers(nodes)
-    velocity, straining, displacement, force, load, mobility, servo_load, _, _ = nodes
+    share_over_plate(nodes)
+    velocity, straining, displacement, force, load, mobility, servo_load = nodes[:7]
     multiplier = 0.0
     if controls.servo_inertia > 0.0:
         flow = 0.0

@@ -20,7 +20,7 @@ class MovingStepper(Stepper):
         self.size_masses(self.setup.corners(displacement))
 
     def apply_loads(self) -> None:
-        self.load[:] = self.setup.gravity * self.weight + self.extra_load
+        self.load[:] = self.dead_load
 
     def run_until_inverted(self, steps: int) -> tuple[int, int]:
         """Returns the steps taken, and the zone that stopped them or -1."""

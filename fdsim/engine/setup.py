@@ -7,7 +7,9 @@ import numpy as np
 
 from fdsim._records import stored
 from fdsim._types import Floats, Ints, Mask
+from fdsim.engine.pressures import Profile, WaterTable
 from fdsim.errors import InputError
+from fdsim.grid import geometry
 from fdsim.grid.grid import Grid
 from fdsim.grid.refine import Transfer
 from fdsim.grid.validity import place
@@ -36,6 +38,15 @@ class Setup:
     restraints: list[Restraint] = field(default_factory=list)
     pressures: dict[str, float] = field(default_factory=dict)
     gravity: float = 0.0
+    drained: Mask = field(default_factory=lambda: np.zeros(0, bool))  # the zones that work in effective stress
+    water: WaterTable | None = None
+    profiles: list[Profile] = field(default_factory=list)
+    plate: str | None = None  # a group whose nodes rise and sink as one
+
+    def __post_init__(self) -> None:
+        if not len(self.drained):
+            self.drained = self.properties["friction"] > 0
+        self._centroid_heights: Floats | None = None
 
     @classmethod
     def blank(cls, grid: Grid) -> "Setup":
@@ -57,11 +68,22 @@ class Setup:
             presence=self.presence[source],
             restraints=list(self.restraints),
             pressures=dict(self.pressures),
+            drained=self.drained[source],
+            profiles=list(self.profiles),
         )
 
     def in_ground(self, name: str) -> Floats:
         """A property of each zone, with 0 for the excavated."""
         return np.where(self.excavated, 0.0, self.properties[name])
+
+    @property
+    def pore_pressure(self) -> Floats:
+        """What each zone's strength feels: 0 in ground that works in total stress."""
+        if self.water is None:
+            return np.zeros(len(self.drained))
+        if self._centroid_heights is None:
+            self._centroid_heights = geometry.centroids(self.grid.nodes[self.grid.zones], self.grid._shape)[:, -1]
+        return self.water.pressure(self._centroid_heights) * (self.drained & ~self.excavated)
 
     def corners(self, displacement: Floats) -> Floats:
         """The displaced corners of each zone. Excavated zones stay as they were."""

@@ -4,8 +4,9 @@ import numpy as np
 
 from fdsim._types import Floats
 from fdsim.engine import blocks, boundary
+from fdsim.engine.lining import lining_springs
 from fdsim.engine.masses import stiffness_row_sums
-from fdsim.engine.motion import Controls, Nodes
+from fdsim.engine.motion import Controls, Nodes, Springs
 from fdsim.engine.setup import Setup
 from fdsim.engine.state import State
 from fdsim.errors import InputError, NotConverged
@@ -44,6 +45,8 @@ class Stepper:
         self.free = np.einsum("nii->ni", projectors) > 0
         self.sliding = np.flatnonzero((projectors != self.free[:, None] * np.eye(dimension)).any(axis=(1, 2)))
         self.projectors = projectors[self.sliding]
+        self._plate = grid.nodes_of(setup.plate).astype(np.int64) if setup.plate else np.zeros(0, np.int64)
+        self._springs, self._preload = lining_springs(setup)
         for velocity in (state.velocity, state.straining):
             _impose(velocity, self.freed(velocity) + prescribed, state.displacement)
 
@@ -52,11 +55,21 @@ class Stepper:
         self.size_masses(corners)
         self.weight = boundary.unit_gravity(setup)
         self.extra_load: Floats | float = 0.0
+        self.profile_load = boundary.profile_forces(setup)
         self.loaded = {name: grid._side_nodes(boundary.loaded_sides(setup, name)) for name in setup.pressures}
         self.apply_loads()
         by_axis = (state.velocity, state.straining, state.displacement, self.force, self.load, self.mobility)
         flat = [array.reshape(-1) for array in (*by_axis, self.servo_load)]
-        self.nodes = Nodes._make([*flat, self.sliding, self.projectors])
+        self.nodes = Nodes._make(
+            [*flat, self.sliding, self.projectors, (self._plate + 1) * dimension - 1, self._spring_rows()]
+        )
+
+    def _spring_rows(self) -> Springs:
+        freedoms = np.flatnonzero(np.diff(self._springs.indptr))
+        rows = self._springs[freedoms]
+        return Springs(
+            freedoms, rows.indptr.astype(np.int64), rows.indices.astype(np.int64), rows.data, self._preload[freedoms]
+        )
 
     def size_masses(self, corners: Floats) -> None:
         self._set_masses(stiffness_row_sums(corners, self.setup.grid._shape, *self.setup.moduli()))
@@ -76,7 +89,9 @@ class Stepper:
         setup = self.setup
         cohesion, tension = (np.where(setup.excavated, np.inf, setup.properties[n]) for n in ("cohesion", "tension"))
         angles = setup.in_ground("friction"), setup.in_ground("dilation")
-        self._store_material(blocks.SIN_FRICTION, reduced_strength(cohesion, *angles, tension, factor))
+        self._store_material(
+            blocks.SIN_FRICTION, reduced_strength(cohesion, *angles, tension, factor, setup.pore_pressure)
+        )
 
     def _store_material(self, first_row: int, table: Floats) -> None:
         start = first_row * blocks.LANES
@@ -84,13 +99,22 @@ class Stepper:
 
     def _set_masses(self, corner_stiffness: Floats) -> None:
         stiffness = self._at_nodes(corner_stiffness)
+        if self._springs.nnz:
+            stiffness += abs(self._springs).sum(axis=1).reshape(self.free.shape).max(axis=1)
         # Either kind of damping can raise the force on a node, and so lowers the stable step.
         self.mass = stiffness / 4 * (1 + self.damping.local_damping + 2 * self.damping.viscosity)
         np.divide(1.0, self.mass[:, None], out=self.mobility, where=self.free)
+        if len(self._plate):
+            self.mobility[self._plate, -1] = 1 / self.mass[self._plate].mean()
 
     def apply_loads(self) -> None:
         """Take up changes to the sizes of the setup's loads."""
-        self.load[:] = self.setup.gravity * self.weight + self.extra_load + self.pressure_forces(self.setup.grid.nodes)
+        self.load[:] = self.dead_load + self.pressure_forces(self.setup.grid.nodes)
+
+    @property
+    def dead_load(self) -> Floats:
+        """The loads that never follow the ground."""
+        return self.setup.gravity * self.weight + self.profile_load + self.extra_load
 
     def pressure_forces(self, positions: Floats) -> Floats:
         force = np.zeros(positions.shape)
@@ -102,6 +126,8 @@ class Stepper:
         """The part of each node's vector that no restraint holds."""
         result = np.where(self.free, vectors, 0.0)
         result[self.sliding] = np.einsum("nij,nj->ni", self.projectors, vectors[self.sliding])
+        if len(self._plate):
+            result[self._plate, -1] = result[self._plate, -1].mean()
         return result
 
     def run(self, steps: int, controls: Controls | None = None) -> None:
@@ -121,7 +147,9 @@ class Stepper:
     def _forces(self, state: State | None, displacement: Floats | None) -> Floats:
         unyielding = self.material.copy()
         unyielding.reshape(len(unyielding), -1, blocks.LANES)[:, [blocks.DIAMETER, blocks.TENSION]] = UNREACHABLE
-        return self.sweeper.forces(unyielding, (state or self.state).blocks.copy(), displacement)
+        state = state or self.state
+        from_linings = (self._preload - self._springs @ state.displacement.ravel()).reshape(self.free.shape)
+        return self.sweeper.forces(unyielding, state.blocks.copy(), displacement) + from_linings
 
     def typical_stress(self) -> float:
         stresses = self.state.simplex_stresses()[~self.setup.excavated]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,22 +12,11 @@ from fdsim._records import stored
 from fdsim._types import Floats, Ints, Mask
 from fdsim.errors import InputError
 from fdsim.grid import geometry, validity
+from fdsim.grid.circles import Circle
 from fdsim.grid.memory import require_memory
 from fdsim.grid.shapes import HEX
 
 Selection = Callable[..., Any] | ArrayLike
-
-
-class Circle(NamedTuple):
-    """The true shape of a curved boundary."""
-
-    x: float
-    y: float
-    radius: float
-
-    def nearest(self, points: Floats) -> Floats:
-        offset = points - (self.x, self.y)
-        return np.array([self.x, self.y]) + offset * self.radius / np.linalg.norm(offset, axis=1, keepdims=True)
 
 
 @stored("grid")

@@ -8,6 +8,8 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from fdsim._types import Floats, Ints
+from fdsim.grid import geometry
+from fdsim.grid.circles import unfolded
 from fdsim.grid.grid import Grid
 
 
@@ -67,11 +69,12 @@ class Subdivision:
         for name, sides in base._boundaries.items():
             child = sides[:, :1] * children + on_side[sides[:, 1]]
             boundaries[name] = np.column_stack([child.ravel(), np.repeat(sides[:, 1], child.shape[1])])
+        curved = nodes.copy()
         for name, circle in base._circles.items():
             on_curve = np.unique(zones[boundaries[name][:, :1], shape.sides[boundaries[name][:, 1]]])
-            nodes[on_curve] = circle.nearest(nodes[on_curve])
+            curved[on_curve] = circle.nearest(nodes[on_curve])
 
-        grid = Grid(nodes, zones)
+        grid = Grid(unfolded(nodes, curved, zones, lambda corners: geometry.simplex_volumes(corners, shape)), zones)
         grid._boundaries, grid._circles = boundaries, dict(base._circles)
         for name, members in base._zone_groups.items():
             grid._zone_groups[name] = (members[:, None] * children + np.arange(children)).ravel()

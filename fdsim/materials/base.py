@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from fdsim._checks import number_field
 
@@ -27,6 +27,8 @@ class Material(ABC):
     young: float | None = None
     poisson: float | None = None
     k0: float | None = None
+
+    _drained: ClassVar[bool] = True  # whether it works in effective stress
 
     def __post_init__(self) -> None:
         for name in ("young", "poisson", "k0"):

@@ -47,17 +47,26 @@ def smaller(a: float, b: float) -> float:
     return a if a < b else b
 
 
-def reduced_strength(cohesion: Floats, friction: Floats, dilation: Floats, tension: Floats, factor: float) -> Floats:
+def reduced_strength(
+    cohesion: Floats,
+    friction: Floats,
+    dilation: Floats,
+    tension: Floats,
+    factor: float,
+    pore_pressure: Floats | float = 0.0,
+) -> Floats:
     """Divide the strength by `factor`, as rows of sin(friction), sin(dilation), diameter, tension and corner.
 
-    Dilation stays at or below friction, and associated flow stays associated.
+    Dilation stays at or below friction, and associated flow stays associated. Stresses are total, so a pore
+    pressure moves the whole surface toward compression.
     """
     tan_friction = np.tan(np.radians(friction)) / factor
     tan_dilation = np.minimum(np.tan(np.radians(dilation)) / min(factor, 1.0), tan_friction)
     sin_friction = tan_friction / np.hypot(1, tan_friction)
     diameter = 2 * np.minimum(cohesion, UNREACHABLE) / factor / np.hypot(1, tan_friction)
     apex = np.divide(diameter / 2, sin_friction, out=np.full(len(diameter), UNREACHABLE), where=sin_friction > 1e-50)
-    tension = np.minimum(tension / factor, apex)
+    tension = np.minimum(tension / factor, apex) - pore_pressure
+    diameter = diameter - 2 * pore_pressure * sin_friction
     corner = (tension * (1 + sin_friction) - diameter) / (1 - sin_friction)
     return np.column_stack([sin_friction, tan_dilation / np.hypot(1, tan_dilation), diameter, tension, corner])
 

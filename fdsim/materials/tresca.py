@@ -1,6 +1,7 @@
 """Undrained clay."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from fdsim._records import stored
 from fdsim.materials.base import Material
@@ -14,6 +15,8 @@ class Tresca(Material):
     su: float
     unit_weight: float
     tension: float | None = None
+
+    _drained: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         super().__post_init__()

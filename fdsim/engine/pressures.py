@@ -1,0 +1,38 @@
+"""Pressures that vary from place to place: in the pores, and along a boundary."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdsim._records import stored
+from fdsim._types import Floats
+
+WATER_UNIT_WEIGHT = 9.81  # kN/m3
+
+
+@stored("water-table")
+@dataclass(frozen=True)
+class WaterTable:
+    height: float
+    unit_weight: float
+
+    def pressure(self, heights: Floats) -> Floats:
+        return self.unit_weight * np.maximum(self.height - heights, 0)
+
+
+@stored("pressure-profile")
+@dataclass(frozen=True)
+class Profile:
+    """A further pressure on a loaded group: linear between two `ends` along one axis, and 0 outside them."""
+
+    group: str
+    axis: int
+    ends: Sequence[float]
+    values: Sequence[float]
+
+    def at(self, points: Floats, middles: Floats | None = None) -> Floats:
+        """Where it jumps at a point, the `middles` of the sides that the points lie on say which value holds."""
+        deciding = (points if middles is None else middles)[..., self.axis]
+        inside = (self.ends[0] <= deciding) & (deciding <= self.ends[1])
+        return inside * np.interp(points[..., self.axis], self.ends, self.values)
