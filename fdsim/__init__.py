@@ -16,24 +16,37 @@ from fdsim.io.meshes import read_grid
 from fdsim.materials.elastic import Elastic
 from fdsim.materials.mohr_coulomb import MohrCoulomb
 from fdsim.materials.tresca import Tresca
+from fdsim.problems.footing import Footing
+from fdsim.problems.ground import Ground, Layer
 from fdsim.problems.heading import Heading
-from fdsim.problems.heading_3d import Heading3D
-from fdsim.problems.tunnel import Tunnel
-from fdsim.problems.twin_headings_3d import TwinHeadings3D
-from fdsim.problems.twin_tunnels import TwinTunnels
+from fdsim.problems.heading_3d import Heading3D, TwinHeadings3D
+from fdsim.problems.sections import Horseshoe, Polygon, Rectangle
+from fdsim.problems.slope import Slope
+from fdsim.problems.strip import Strip
+from fdsim.problems.trapdoor import Trapdoor
+from fdsim.problems.tunnel import Tunnel, TwinTunnels
 from fdsim.results.limit import LimitResult
 from fdsim.verification import verify
 
 __all__ = [
     "Elastic",
+    "Footing",
     "Grid",
+    "Ground",
     "Heading",
     "Heading3D",
+    "Horseshoe",
     "InputError",
+    "Layer",
     "LimitResult",
     "Model",
     "MohrCoulomb",
     "NotConverged",
+    "Polygon",
+    "Rectangle",
+    "Slope",
+    "Strip",
+    "Trapdoor",
     "Tresca",
     "Tunnel",
     "TwinHeadings3D",

@@ -59,3 +59,9 @@ def choice(what: str, value: Any, options: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(str(value).lower(), known, n=1)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     raise InputError(f"unknown {what} {value!r}.{hint} Known: {', '.join(known) or 'none'}")
+
+
+def flag(name: str, value: Any) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return bool(value)

@@ -1,7 +1,7 @@
 """The simulator beside rigorous bounds for the same problem."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
 from fdsim._checks import choice, number
@@ -12,7 +12,6 @@ from fdsim.fela.bounds import Bounds
 from fdsim.fela.search import bracket
 from fdsim.io.files import FilePath
 from fdsim.io.saving import Saveable
-from fdsim.materials.mohr_coulomb import MohrCoulomb
 from fdsim.problems.base import Problem
 from fdsim.results.limit import LimitResult, with_error
 from fdsim.results.question import BLOWOUT, COLLAPSE, SAFETY
@@ -70,7 +69,7 @@ class Verification(Saveable):
         value, error = self.simulation.value, self.simulation.error
         if low <= value <= high:
             return True, f"The simulated value is inside {what}."
-        side = "unsafe" if (value < low) == (self.bounds.analysis == COLLAPSE) else "safe"
+        side = "unsafe" if (value < low) == (self.simulation.question.sense < 0) else "safe"
         distance = max(low - value, value - high)
         return distance <= error, (
             f"The simulated value is {distance:.2g} outside {what}, on the {side} side, "
@@ -133,6 +132,6 @@ def verify(
         raise InputError("the bounds are for a uniform pressure, so they cannot verify displacement control")
     limits = gap, max_triangles, options.get("progress")
     own, cautious = bracket(problem, name, *limits), None
-    if isinstance(problem.ground, MohrCoulomb) and problem.ground.dilation < problem.ground.friction:
-        cautious = bracket(replace(problem, ground=problem.ground.davis()), name, *limits)
+    if not problem._ground._associated:
+        cautious = bracket(problem._with(ground=problem._ground.davis()), name, *limits)
     return Verification(solve(problem, name, options), own, cautious, given)

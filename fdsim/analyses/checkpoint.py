@@ -9,6 +9,7 @@ from fdsim.errors import InputError, NotConverged
 from fdsim.io.files import FilePath, require_folder
 from fdsim.io.loading import load
 from fdsim.io.saving import Saveable
+from fdsim.problems.base import Problem
 
 _SECONDS_BETWEEN_SAVES = 5.0
 
@@ -35,6 +36,11 @@ class Checkpoint:
     def __init__(self, path: FilePath | None, question: Any) -> None:
         self._path = None if path is None else require_folder(path)
         self._question = question
+        problem = question.problem
+        if path is not None and isinstance(problem, Problem) and problem._ground._has_functions:
+            raise InputError(
+                'a checkpoint cannot keep a Python function. Give the property as a formula, such as "20 + 2 * depth"'
+            )
         self._saved_at = -float("inf")
         self.parts: list[Any] = []
         self.run: Any = None

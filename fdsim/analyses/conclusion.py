@@ -8,6 +8,7 @@ from fdsim.analyses.run import Run
 from fdsim.engine import fields
 from fdsim.errors import CannotStand, NotConverged
 from fdsim.problems.base import Problem
+from fdsim.problems.local_limits import edge_factor, least_support
 from fdsim.results.limit import LimitResult
 from fdsim.results.mechanism import Mechanism
 from fdsim.results.question import COLLAPSE, GRAVITY
@@ -33,13 +34,15 @@ def conclude(run: Run, flow: Flow) -> LimitResult:
         )
     # Grids that agree to three digits may do so in any order.
     warnings = [warning] if warning and (error > 1e-3 * abs(value) or not rig.associated) else []
+    if isinstance(run.question.problem, Problem) and not rig.driven:
+        value = _within_local_limits(run, run.question.problem, value, error, warnings)
     if run.question.reduces_strength and abs(value - 1) < error:
         warnings.append("the factor of safety is 1 within its error, so it is undecided whether the ground stands")
     if run.question.analysis == GRAVITY and value <= 0:
         raise CannotStand("the ground cannot stand under its surcharge and support, even without weight")
     if rig.associated and error > 0.25 * max(abs(value), 0.2 * run.search.scale):
         warnings.append("the grids are too coarse to pin this value down: use a higher accuracy")
-    if rig.driven:
+    if rig.driven and not getattr(run.question.problem, "_pushed_to_collapse", False):
         warnings.append("displacement control moves the whole wall alike: a fluid support fails sooner than this")
     return LimitResult(
         **vars(run.question),
@@ -54,7 +57,26 @@ def conclude(run: Run, flow: Flow) -> LimitResult:
     )
 
 
+def _within_local_limits(run: Run, problem: Problem, value: float, error: float, warnings: list[str]) -> float:
+    grid = run.setup.grid
+    if run.question.reduces_strength:
+        factor, edge = edge_factor(problem, grid)
+        if factor < value + error:
+            warnings.append(
+                f"the ground fails at the edge of the surface load at {edge:g}, at a factor of {factor:.3g}"
+            )
+        return min(value, factor)
+    if run.question.sense > 0:
+        return value
+    least = least_support(problem, grid)
+    if least > max(value - error, 0) and run.setup.water:
+        warnings.append(f"the pore pressure at the wall governs: it alone needs a support of {least:.5g}")
+    return max(value, least)
+
+
 def _mode(rig: Rig, flow: Flow) -> str:
+    if getattr(rig.question.problem, "_pushed_to_collapse", False):
+        return "collapse"
     if rig.question.varies_pressure:
         return "collapse" if rig.question.analysis == COLLAPSE else "blowout"
     if not rig.unit_support.any():

@@ -23,15 +23,20 @@ def stability_factors(problem: Problem, **options: Unpack[Options]) -> Stability
     """
     if not isinstance(problem, Problem):
         raise InputError(f"stability factors need a problem such as Heading, not {problem!r}")
-    ground = problem.ground._zone_properties()
+    question, material = ask(problem, "stability-factors", options), problem._ground._uniform
+    if material is None or problem._ground._water or problem._profiles:
+        raise InputError(
+            "stability factors are for uniform dry ground under uniform pressures. With layers, water, strips or "
+            "slurry, ask for the collapse pressure"
+        )
+    ground = material._zone_properties()
     if math.isinf(ground["cohesion"]):
         raise InputError("elastic ground never fails: stability factors need Tresca or MohrCoulomb ground")
-    question = ask(problem, "stability-factors", options)
 
     def part(cohesion: float, unit_weight: float) -> Question:
         with warnings.catch_warnings(action="ignore"):  # the user's own material has warned already
             material = MohrCoulomb(cohesion, ground["friction"], unit_weight, ground["dilation"])
-        return replace(question, problem=replace(problem, ground=material, surcharge=0, support=0), analysis=COLLAPSE)
+        return replace(question, problem=problem._with(ground=material, surcharge=0, support=0), analysis=COLLAPSE)
 
     with Checkpoint(options.get("checkpoint"), question) as store:
         if store.result is not None:
@@ -42,13 +47,13 @@ def stability_factors(problem: Problem, **options: Unpack[Options]) -> Stability
         # Caquot's corresponding states make Fs = 1 - Fc tan(phi) exact.
         surcharge = _rescaled(weightless, "Fs", math.tan(math.radians(ground["friction"])), offset=1)
         surcharge = replace(surcharge, value=max(surcharge.value, 0.0))
-        weight = _weight_factor(part(0, 1 / problem.diameter), problem, store, options)
+        weight = _weight_factor(part(0, 1 / problem._scale), problem, store, options)
         return store.finish(StabilityFactors(question, _rescaled(weightless, "Fc", -1), surcharge, weight))
 
 
 def _weight_factor(question: Question, problem: Problem, store: Checkpoint, options: Options) -> LimitResult:
-    if problem.ground._zone_properties()["friction"] == 0:
-        value = problem._axis_depth / problem.diameter
+    if problem._ground.layers[0].material._zone_properties()["friction"] == 0:
+        value = problem._axis_depth / problem._scale
         warning = "without friction Fgamma is the hydrostatic C/D + 0.5, by convention: it is not simulated"
     else:
         try:

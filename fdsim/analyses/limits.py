@@ -13,7 +13,8 @@ from fdsim.analyses.run import Run
 from fdsim.engine.model import Model
 from fdsim.errors import NotConverged
 from fdsim.io.files import FilePath
-from fdsim.problems.base import SUPPORT, Problem
+from fdsim.problems.base import Problem
+from fdsim.problems.names import SUPPORT
 from fdsim.results.limit import LimitResult
 from fdsim.results.question import BLOWOUT, COLLAPSE, GRAVITY, SAFETY, Question
 
@@ -77,8 +78,7 @@ def solve_part(question: Question, store: Checkpoint, options: Options) -> Limit
     """Answer one question, going on from the checkpoint's run if it has one."""
     limit = options.get("max_steps")
     max_steps = math.inf if limit is None else count("max_steps", limit)
-    require_answerable(question)
-    if never_fails(question):
+    if never_fails(question, require_answerable(question)):
         return LimitResult(**vars(question), value=math.inf, error=0.0, mode="none")
     run = store.run or Run.begin(question)
     try:

@@ -9,21 +9,20 @@ from fdsim.engine.setup import Setup
 from fdsim.errors import InputError, NotConverged
 from fdsim.grid.memory import require_memory
 from fdsim.problems.base import Problem
+from fdsim.problems.local_limits import require_standing
 from fdsim.results.question import GRAVITY, Question
 
 
-def _setup(question: Question) -> Setup:
+def require_answerable(question: Question) -> Setup:
+    """Returns the setup that it checked, which for a problem is on its first grid."""
     problem = question.problem
-    return problem._setup if isinstance(problem, Model) else problem._setup(problem._first_grid(1.0))
-
-
-def require_answerable(question: Question) -> None:
-    setup = _setup(question)
-    setup.require_materials()
-    if isinstance(question.problem, Model):
-        zones = len(setup.grid.zones)
+    if isinstance(problem, Model):
+        setup, zones = problem._setup, len(problem.grid.zones)
     else:
-        zones = question.effort.zones * len(setup.grid.zones) // len(question.problem._first_pattern(1.0).zones)
+        pattern = problem._layout.first_pattern(1.0)
+        setup = problem._setup(problem._layout.grid_of(1.0, pattern))
+        zones = max(question.effort.zones, len(pattern.zones)) * len(setup.grid.zones) // len(pattern.zones)
+    setup.require_materials()
     require_memory(zones * question.divisions[-1] ** question.dimension, question.dimension, "the finest grid")
     cohesion, friction = (setup.properties[name][~setup.excavated] for name in ("cohesion", "friction"))
     if np.isinf(cohesion).all():
@@ -32,17 +31,27 @@ def require_answerable(question: Question) -> None:
         raise InputError("the ground cannot stand: it has no strength, since its cohesion (su) and friction are 0")
     if question.analysis == GRAVITY and not setup.in_ground("unit_weight").any():
         raise InputError("the ground's unit weight is 0, so no gravity factor makes it fail")
+    if question.analysis == GRAVITY and setup.pore_pressure.any():
+        raise InputError("a gravity factor has no clear meaning under a water table: ask for the factor of safety")
     if question.varies_pressure:
         choice("loaded group", question.load, setup.pressures)
         others = [pressure for name, pressure in setup.pressures.items() if name != question.load]
         if not (cohesion.any() or any(others) or _weighs(setup)):
             raise InputError("the ground has no cohesion, weight or surcharge, so it can bear no pressure but 0")
-    if isinstance(question.problem, Problem):
-        question.problem._require_standing(not question.varies_pressure)
-        return
-    if question.problem._large_strain:
+    if isinstance(problem, Model):
+        _require_plain(problem)
+    else:
+        require_standing(problem, setup.grid, not question.varies_pressure)
+    return setup
+
+
+def _require_plain(model: Model) -> None:
+    setup = model._setup
+    if model._large_strain:
         raise InputError("a limit analysis keeps the first geometry: build the model without large_strain")
-    if not question.problem._state.is_finite():
+    if getattr(setup, "linings", None):
+        raise InputError("an elastic lining never fails: for a limit analysis, hold its wall with a roller instead")
+    if not model._state.is_finite():
         raise NotConverged("the model's stresses or velocities hold a NaN or an infinity")
     for restraint in setup.restraints:
         if restraint.velocity:
@@ -53,14 +62,14 @@ def require_answerable(question: Question) -> None:
 
 
 def _weighs(setup: Setup) -> bool:
-    return bool(setup.gravity and boundary.unit_gravity(setup).any())
+    """Whether it has any load but uniform pressures."""
+    return bool(setup.profiles or setup.water or (setup.gravity and boundary.unit_gravity(setup).any()))
 
 
-def never_fails(question: Question) -> bool:
+def never_fails(question: Question, setup: Setup) -> bool:
     """Whether a uniform pressure all round balances the loads, so that no shear strength is needed."""
     if not question.reduces_strength:
         return False
-    setup = _setup(question)
     pressures = set(setup.pressures.values()) or {0.0}
     if _weighs(setup) or setup.presence[setup.excavated].any() or len(pressures) > 1 or min(pressures) < 0:
         return False

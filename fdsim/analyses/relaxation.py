@@ -1,6 +1,5 @@
 """Staged relaxation of the support, from the stress at rest."""
 
-import math
 from dataclasses import dataclass
 
 from fdsim._checks import count
@@ -11,7 +10,9 @@ from fdsim.analyses.progress import progress_display
 from fdsim.analyses.unloading import Unloading
 from fdsim.errors import InputError, NotConverged
 from fdsim.io.files import FilePath
-from fdsim.problems.base import SUPPORT, Problem
+from fdsim.materials.elastic import Elastic
+from fdsim.problems.base import Problem
+from fdsim.problems.names import SUPPORT
 from fdsim.results.limit import LimitResult
 from fdsim.results.question import BLOWOUT, COLLAPSE, Question
 from fdsim.results.relaxation import Relaxation, RelaxationQuestion, Stage
@@ -60,7 +61,7 @@ def relax(
         raise InputError("relax applies a uniform pressure, which fails before displacement control does: use servo")
     max_steps = count("max_steps", max_steps)
     zones = Question(problem, COLLAPSE, method, accuracy, SUPPORT).effort.zones
-    grid, finer = problem._displacement_grids(question.bedrock or 0.0, zones)
+    grid, finer = problem._layout.displacement_grids(question.bedrock or 0.0, zones)
     fine = Unloading.at_rest(problem, finer, large_strain)
     at_rest = fine.rest_pressure
     with Checkpoint(checkpoint, question) as store:
@@ -100,9 +101,13 @@ def _limit(
 ) -> LimitResult | None:
     """The limit that the stages head toward. A grid alone would stand a little beyond it."""
     to = question.to
-    if not isinstance(to, str) and math.isinf(question.problem.ground._zone_properties()["cohesion"]):
+    if not isinstance(to, str) and all(
+        isinstance(layer.material, Elastic) for layer in question.problem._ground.layers
+    ):
         return None
     upward = to == "blowout" if isinstance(to, str) else to > at_rest
+    if question.problem._pushed_to_collapse and not (upward or isinstance(to, str)):
+        raise InputError(f"a footing's pressure must rise from the {at_rest:.4g} at rest, not go to {to:g}")
     asked = Question(question.problem, BLOWOUT if upward else COLLAPSE, method, question.accuracy, SUPPORT)
     return solve_part(asked, store, {"progress": progress})
 

@@ -20,7 +20,8 @@ from fdsim.engine.stepper import LOCAL_DAMPING, VISCOUS_DAMPING
 from fdsim.errors import NotConverged
 from fdsim.grid.grid import Grid
 from fdsim.grid.refine import Transfer, refine
-from fdsim.problems.base import BASE, SIDE, Problem
+from fdsim.problems.base import Problem
+from fdsim.problems.names import FAR
 from fdsim.results.limit import GridValue
 from fdsim.results.question import Question
 
@@ -60,9 +61,10 @@ class Run:
             setup, state, scouts = problem._setup.copy(), problem._state.copy(), 0
             state.velocity[:] = state.straining[:] = 0
         else:
-            pattern = problem._first_pattern(room)
-            setup, scouts = problem._setup(problem._grid_of(room, pattern)), _ADAPTATIONS
-            state = State.at_rest(setup.grid, geostatic_stress(setup, problem.surcharge, k0=1.0))
+            pattern = problem._layout.first_pattern(room)
+            setup, scouts = _setup_on(problem._layout.grid_of(room, pattern), problem, question), _ADAPTATIONS
+            on_top = problem.surcharge + problem._ground._free_water
+            state = State.at_rest(setup.grid, geostatic_stress(setup, on_top, k0=1.0))
         setup.properties["young"][:], setup.properties["poisson"][:] = 1.0, POISSON
         search: Servo | Bracket
         if question.reduces_strength:
@@ -133,10 +135,10 @@ class Run:
             self.scouts_left -= 1
             if isinstance(problem, Problem) and self.pattern:
                 zones = self.question.effort.zones * (0.7 if self.scouts_left == _ADAPTATIONS - 1 else 1)
-                self.pattern, transfer = problem._adapted(
+                self.pattern, transfer = problem._layout.adapted(
                     self.room, self.pattern, self.setup.grid, self._demand(flow), round(zones)
                 )
-                self._change_grid(transfer, problem._setup(transfer.grid))
+                self._change_grid(transfer)
             self._start_search(self._next_search())
         else:
             times = self.question.divisions[len(self.grids)]
@@ -144,7 +146,7 @@ class Run:
             if len(self.grids) == self.grids_wanted:
                 return flow
             transfer = self._finer(self.question.divisions[len(self.grids)], times)
-            self._change_grid(transfer, self.setup.transferred(transfer))
+            self._change_grid(transfer)
             self._start_search(self._next_search())
         return None
 
@@ -153,11 +155,16 @@ class Run:
         if isinstance(problem, Model):
             return refine(problem.grid, times, from_times)
         assert self.pattern is not None
-        return problem._finer(self.room, self.pattern, self.setup.grid, times, from_times)
+        return problem._layout.finer(self.room, self.pattern, self.setup.grid, times, from_times)
 
-    def _change_grid(self, transfer: Transfer, setup: Setup) -> None:
+    def _change_grid(self, transfer: Transfer) -> None:
+        problem = self.question.problem
+        if isinstance(problem, Model):
+            setup = self.setup.transferred(transfer)
+        else:  # the ground is sampled anew, so that its variation converges with the grid
+            setup = _setup_on(transfer.grid, problem, self.question)
         setup.properties["young"][:], setup.properties["poisson"][:] = 1.0, POISSON
-        self.state = self.state.transferred(transfer, self.rig.stepper.volumes)
+        self.state = self.state.transferred(transfer._replace(grid=setup.grid), self.rig.stepper.volumes)
         self.setup, self._rig = setup, None
 
     def _next_search(self) -> Servo | Bracket:
@@ -186,7 +193,7 @@ class Run:
 
     def _reaches_far_boundary(self, flow: Flow) -> bool:
         grid = self.setup.grid
-        edge = np.union1d(grid.nodes_of(SIDE), grid.nodes_of(BASE))
+        edge = np.concatenate([grid.nodes_of(name) for name in FAR if name in grid.groups])
         far, speed = np.isin(grid.zones, edge).any(axis=1), np.linalg.norm(flow.velocity, axis=1)
         # The far hexahedra of a scouting grid are so large that they smear any mechanism out to the edge.
         smeared = self.question.dimension == 3 and not self.grids
@@ -199,3 +206,10 @@ class Run:
             raise NotConverged(f"the failure still reaches the edge of a domain {self.room:g} times the usual size")
         fresh = Run.begin(self.question, 2 * self.room)
         vars(self).update(vars(fresh), steps=self.steps, history=self.history)
+
+
+def _setup_on(grid: Grid, problem: Problem, question: Question) -> Setup:
+    setup = problem._setup(grid)
+    if question.method == "displacement":
+        setup.plate = None  # a prescribed velocity is rigid already
+    return setup

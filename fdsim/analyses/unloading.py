@@ -4,18 +4,17 @@ import copy
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from fdsim._records import stored
 from fdsim._types import Floats
-from fdsim.engine import boundary, fields
+from fdsim.analyses.staging import ground_at_rest, model_of, ramp, trough_of
+from fdsim.engine import boundary
 from fdsim.engine.model import Model
-from fdsim.errors import InputError
 from fdsim.grid.grid import Grid
-from fdsim.problems.base import SUPPORT, SURFACE, Problem
+from fdsim.problems.base import Problem
+from fdsim.problems.names import SUPPORT
 from fdsim.results.relaxation import Stage
-from fdsim.results.trough import Trough
-
-_RAMP_PIECES = 60
 
 
 @stored("unloading")
@@ -30,19 +29,11 @@ class Unloading:
 
     @classmethod
     def at_rest(cls, problem: Problem, grid: Grid, large_strain: bool) -> "Unloading":
-        model = Model(grid, large_strain=large_strain, history_interval=500)
-        model._setup = problem._setup(grid)
-        model._setup.require_stiffness()
-        model.load(SUPPORT, 0.0)
-        model.set_geostatic_stress(surcharge=problem.surcharge)
-        stress = model.stress
-        radius = np.ptp(fields.principal(stress), axis=1) / 2
-        beyond = np.flatnonzero(radius > fields.shear_strength(model._setup, stress) * (1 + 1e-9))
-        if len(beyond):
-            k0 = model._setup.properties["k0"][beyond[0]]
-            raise InputError(
-                f"with k0 = {k0:g} the stress at rest is beyond the ground's strength: bring k0 nearer to 1"
-            )
+        """`grid` is one of the layout's displacement grids."""
+        whole, opened = ground_at_rest(problem, grid), problem._layout.opened(grid)
+        model = model_of(problem, opened, large_strain)
+        model._setup.pressures[SUPPORT] = 0.0
+        model._state.set_rows(whole._state.rows[KDTree(grid.centres).query(opened.centres)[1]])
         stepper = model._ready()
         return cls(problem, model, -(stepper.zone_forces() + stepper.load))
 
@@ -64,19 +55,16 @@ class Unloading:
         return Unloading(self.problem, copy.deepcopy(self.model), self.holding, self.share)
 
     def go_to(self, share: float, end_pressure: float, max_steps: int) -> None:
-        """Change the load over several periods of the grid's slowest vibration, so that nothing overshoots."""
         model, stepper = self.model, self.model._ready()
         on_wall = self._unit.any(axis=1, keepdims=True)
-        poisson = model._setup.properties["poisson"].max()
-        across = len(model.grid.zones) ** (1 / model.grid.nodes.shape[1])
-        piece = max(1, round(0.5 * across * np.sqrt((1 - poisson) / (1 - 2 * poisson))))
-        for along in (1 - np.cos(np.linspace(0, np.pi, _RAMP_PIECES + 1)[1:])) / 2:
+
+        def apply(along: float) -> None:
             now = self.share + along * (share - self.share)
             # Away from the wall, `holding` is the grid's own small error in the state at rest, and it stays.
             stepper.extra_load = self.holding * (1 - now * on_wall)
             model._setup.pressures[SUPPORT] = now * end_pressure
-            stepper.apply_loads()
-            model.step(piece)
+
+        ramp(model, apply)
         model.solve(max_steps=max_steps)
         self.share = share
 
@@ -85,30 +73,9 @@ class Unloading:
         displacement = model.displacement
         # The mean of the two normals gives the swept area exactly, however far the wall moves.
         lost = -float(((self._unit + boundary.unit_pressure(self._sides, model.positions)) * displacement).sum()) / 2
-        trough = self._trough(displacement)
+        trough = trough_of(problem, model.grid, displacement)
         loss = lost / problem._opening_in_grid
         pairs = ((loss, coarser.volume_loss), (trough.largest, coarser.trough.largest)) if coarser else ()
         error = max((abs(other / own - 1) for own, other in pairs if own), default=0.0)
         results = displacement, model.stress, model.plastic_strain, model.utilisation
         return Stage(pressure, lost / self._wall_area, loss, error, trough, *results)
-
-    def _trough(self, displacement: Floats) -> Trough:
-        grid = self.model.grid
-        nodes = grid.nodes_of(SURFACE)
-        nodes = nodes[np.argsort(grid.nodes[nodes, 0])]
-        x, settlement = grid.nodes[nodes, 0], -displacement[nodes, -1]
-        if self.problem._dimension == 3:
-            x, settlement = _across_deepest(grid.nodes[nodes, :2], settlement)
-        if self.problem._mirrored:
-            mirror = slice(None, 0 if x[0] < 1e-9 * x[-1] else None, -1)
-            x, settlement = np.append(-x[mirror], x), np.append(settlement[mirror], settlement)
-        return Trough.fitted(x, settlement, self.problem._axes)
-
-
-def _across_deepest(points: Floats, settlement: Floats) -> tuple[Floats, Floats]:
-    """The profile across the tunnel, through the deepest point of the bowl."""
-    from scipy.interpolate import griddata
-
-    x = np.unique(np.round(points[:, 0] / points[:, 0].max(), 4)) * points[:, 0].max()
-    profile = griddata(points, settlement, (x, np.full(len(x), points[np.abs(settlement).argmax(), 1])), rescale=True)
-    return x[np.isfinite(profile)], profile[np.isfinite(profile)]

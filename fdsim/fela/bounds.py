@@ -9,7 +9,7 @@ from fdsim.fela.mesh import Mesh
 from fdsim.io.files import FilePath
 from fdsim.io.saving import Saveable
 from fdsim.problems.base import Problem
-from fdsim.results.question import COLLAPSE
+from fdsim.results.question import sense_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @stored("bound")
 @dataclass(frozen=True, eq=False)
 class Bound:
-    """A field that has passed its checks, and the value that it proves. The mesh is in diameters."""
+    """A field that has passed its checks, and the value that it proves. The mesh is in the problem's scale."""
 
     value: float
     mesh: Mesh
@@ -44,12 +44,12 @@ class Bounds(Saveable):
     @property
     def safe(self) -> float:
         """The end that the static analysis gives."""
-        return self.high if self.analysis == COLLAPSE else self.low
+        return self.high if sense_of(self.problem, self.analysis) < 0 else self.low
 
     @property
     def unsafe(self) -> float:
         """The end that the kinematic analysis gives."""
-        return self.low if self.analysis == COLLAPSE else self.high
+        return self.low if sense_of(self.problem, self.analysis) < 0 else self.high
 
     @property
     def triangles(self) -> int:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fdsim._types import Floats, Ints
-from fdsim.fela.loading import Loading
+from fdsim.fela.loading import Loading, weighted
 from fdsim.fela.mesh import Mesh
-from fdsim.problems.base import BASE
+from fdsim.problems.names import FIXED, SUPPORT
 
 TOLERANCE = 1e-5
 _EDGE = np.array([[-1, 0, 2], [0, -1, 1], [2, 1, -1]])  # that joins two corners
@@ -33,8 +33,12 @@ def _sides(mesh: Mesh) -> Iterator[tuple[str | None, Ints, Ints]]:
         raise AssertionError("the mesh has an edge that is neither shared nor on a boundary")
 
 
+def _ends(mesh: Mesh, sides: Ints) -> Floats:
+    return mesh.points[mesh.triangles[sides[:, :1], sides[:, 1:]]]
+
+
 def _normals(mesh: Mesh, sides: Ints) -> tuple[Floats, Floats]:
-    dx, dy = np.diff(mesh.points[mesh.triangles[sides[:, :1], sides[:, 1:]]], axis=1)[:, 0].T
+    dx, dy = np.diff(_ends(mesh, sides), axis=1)[:, 0].T
     lengths = np.hypot(dx, dy)
     return np.column_stack([dy, -dx]) / lengths[:, None], lengths
 
@@ -51,23 +55,26 @@ def static_faults(mesh: Mesh, loading: Loading, stress: Floats) -> dict[str, flo
     """The worst breach of equilibrium, tractions and yield, each as a share of the typical stress."""
     local, extent, area = _local(mesh)
     _, by_x, by_y = np.moveaxis(np.linalg.solve(np.dstack([np.ones(local.shape[:2]), local]), stress), 1, 0)
-    divergence = by_x[:, [0, 2]] + by_y[:, [2, 1]] - np.outer(extent, (0, loading.unit_weight))
+    divergence = by_x[:, [0, 2]] + by_y[:, [2, 1]] - np.outer(extent * loading.unit_weight, (0, 1))
     faults = {"equilibrium": np.abs(divergence * (2 * area / extent**2)[:, None]).max(), "tractions": 0.0}
 
     tensor = stress[..., [[0, 2], [2, 1]]]
     for name, sides, others in _sides(mesh):
         normal = _normals(mesh, sides)[0][:, None]
         own, other = (np.einsum("seij,sej->sei", tensor[s[:, :1], s[:, 1:]], normal) for s in (sides, others))
-        if name in loading.pressures:
-            other = -loading.pressures[name] * normal
-        elif name not in (None, BASE):  # a smooth wall takes any normal stress
+        if name == SUPPORT and loading.rigid:  # a plate takes any tractions with the right resultant
+            excess = np.average(own[..., 1].mean(axis=1), weights=_normals(mesh, sides)[1]) + loading.pressures[name]
+            other = own * (loading.rough, 1) - (0, excess)
+        elif name is not None and name in loading.pressures:
+            other = -loading.pressure_on(name, _ends(mesh, sides))[..., None] * normal
+        elif name not in (None, *FIXED):  # a smooth wall takes any normal stress
             other = (own * normal).sum(axis=2, keepdims=True) * normal
         faults["tractions"] = np.maximum(faults["tractions"], np.abs(own - other).max())
 
-    least, most = np.moveaxis(np.linalg.eigvalsh(tensor), -1, 0)
+    least, most = np.moveaxis(np.linalg.eigvalsh(tensor), -1, 0) + loading.pore_pressure
     shear = (most - least + (most + least) * loading.sin_friction) / 2 - loading.radius
     faults["yield"] = np.maximum(shear, most - loading.tension).max(initial=0)
-    typical = max(loading.radius, np.median(most - least) / 2, 1e-3 * np.abs(stress).max())
+    typical = max(np.median(loading.radius), np.median(most - least) / 2, 1e-3 * np.abs(stress).max())
     return {name: float(fault / typical) if area.min() > 0 else math.inf for name, fault in faults.items()}
 
 
@@ -83,17 +90,18 @@ def _strain_rates(mesh: Mesh, velocity: Floats) -> Floats:
 
 
 def dissipation(mesh: Mesh, loading: Loading, velocity: Floats) -> tuple[Floats, Floats]:
-    """The greatest power that admissible stresses can absorb at each corner, and the strain rates there.
+    """The greatest power that admissible effective stresses can absorb at each corner, and the strain rates there.
 
     It is convex in the strain rate, so the mean of a triangle's corners bounds its integral from above.
     """
     rates = _strain_rates(mesh, velocity)
     swelling, shear = rates[..., 0] + rates[..., 1], np.hypot(rates[..., 0] - rates[..., 1], rates[..., 2])
-    sine = loading.sin_friction
-    if math.isfinite(loading.tension):
-        centre = (loading.tension - loading.radius) / (1 - sine)  # of the circle that touches both limits
-        return np.maximum(loading.tension * swelling, centre * swelling + (loading.tension - centre) * shear), rates
-    return loading.radius * (np.maximum(shear, swelling / sine) if sine else shear), rates
+    sine, radius = loading.sin_friction, weighted(loading.radius)
+    absorbed = radius * np.maximum(shear, np.divide(swelling, sine, out=np.zeros(shear.shape), where=sine > 0))
+    tension = weighted(np.nan_to_num(loading.tension, posinf=0))
+    centre = (tension - radius) / (1 - sine)  # of the circle that touches both limits
+    torn = np.maximum(tension * swelling, centre * swelling + (tension - centre) * shear)
+    return np.where(np.isfinite(loading.tension) & (tension * sine < radius), torn, absorbed), rates
 
 
 def kinematic_faults(mesh: Mesh, loading: Loading, velocity: Floats) -> dict[str, float]:
@@ -102,19 +110,22 @@ def kinematic_faults(mesh: Mesh, loading: Loading, velocity: Floats) -> dict[str
     absorbed, rates = dissipation(mesh, loading, velocity)
     swelling, shear = rates[..., 0] + rates[..., 1], np.hypot(rates[..., 0] - rates[..., 1], rates[..., 2])
     wrong = loading.sin_friction * shear - swelling
-    wrong = np.maximum(wrong, 0) if loading.sin_friction or math.isfinite(loading.tension) else np.abs(wrong)
-
-    powers, slip = [-loading.unit_weight * area @ velocity[:, 3:, 1].mean(axis=1)], 0.0
+    wrong = np.where((loading.sin_friction > 0) | np.isfinite(loading.tension), np.maximum(wrong, 0), np.abs(wrong))
+    of_water = area @ (weighted(loading.pore_pressure) * swelling).mean(axis=1)
+    powers, slip = [-(loading.unit_weight * area) @ velocity[:, 3:, 1].mean(axis=1), of_water], 0.0
     for name, sides, others in _sides(mesh):
         normal, length = _normals(mesh, sides)
         own, other = (
             velocity[s[:, :1], np.column_stack([s[:, 1:], 3 + _EDGE[s[:, 1], s[:, 2]]])] for s in (sides, others)
         )
         outward = (own * normal[:, None]).sum(axis=2)
-        if name in loading.pressures:
-            powers.append(-loading.pressures[name] * length @ outward @ (1 / 6, 1 / 6, 4 / 6))
+        if name == SUPPORT and loading.rigid:
+            slip = max(slip, np.ptp(own[..., 1]), loading.rough * np.abs(own[..., 0]).max())
+        if name is not None and name in loading.pressures:
+            pressure = loading.pressure_on(name, _ends(mesh, sides)) @ [[1, 0, 2], [0, 1, 2]] / 6
+            powers.append(-length @ (pressure * outward).sum(axis=1))
         else:
-            slip = max(slip, np.abs(own - other if name is None else own if name == BASE else outward).max())
+            slip = max(slip, np.abs(own - other if name is None else own if name in FIXED else outward).max())
     total, flow = area @ absorbed.mean(axis=1), area @ shear.mean(axis=1)
     if not (flow > 0 and area.min() > 0):
         return {"flow rule": math.inf}

@@ -1,15 +1,14 @@
 """The upper bound: continuous quadratic velocities (Makrodimopoulos & Martin 2007)."""
 
-import math
 
 import numpy as np
 
 from fdsim._types import Floats, Ints
-from fdsim.fela.loading import Loading
+from fdsim.fela.loading import Loading, weighted
 from fdsim.fela.mesh import Mesh
 from fdsim.fela.program import Program
 from fdsim.fela.static import Optimum
-from fdsim.problems.base import BASE, SUPPORT
+from fdsim.problems.names import FIXED, SUPPORT
 
 
 def best_velocity_field(mesh: Mesh, loading: Loading, sense: float, sealed: bool = False) -> Optimum:
@@ -19,7 +18,9 @@ def best_velocity_field(mesh: Mesh, loading: Loading, sense: float, sealed: bool
     """
     nodes = np.hstack([mesh.triangles, len(mesh.points) + mesh.triangle_edges])
     freedoms, corners = 2 * (len(mesh.points) + len(mesh.edges)), mesh.triangles.size
-    tears = math.isfinite(loading.tension)
+    cut = np.isfinite(loading.tension).ravel()
+    tears, sine = bool(cut.any()), loading.sin_friction.repeat(3)
+    tension, pore = weighted(np.nan_to_num(loading.tension, posinf=0)).ravel(), weighted(loading.pore_pressure).ravel()
     program = Program(freedoms + corners * (1 + tears))
     shearing, tearing = freedoms + np.arange(corners), freedoms + corners + np.arange(corners)
 
@@ -28,33 +29,40 @@ def best_velocity_field(mesh: Mesh, loading: Loading, sense: float, sealed: bool
     along_x, along_y = np.moveaxis(quadratic_gradients(mesh).reshape(corners, 6, 2) * sizes[:, None, None], 2, 0)
     u = np.repeat(2 * nodes, 3, axis=0)
     v, weights = u + 1, np.repeat(mesh.areas / 3, 3) / sizes
-    torn = [(1, tearing)] if tears else []
-    program.zero((-along_x, u), (-along_y, v), (loading.sin_friction, shearing), *torn)
+    torn = [(cut, tearing)] if tears else []
+    program.zero((-along_x, u), (-along_y, v), (sine, shearing), *torn)
     program.cones(
         program.expression((1, shearing), *torn),
         program.expression((along_x, u), (-along_y, v)),
         program.expression((along_y, u), (along_x, v)),
     )
-    program.cost[shearing] = loading.radius * weights
+    program.cost[shearing] = (weighted(loading.radius).ravel() - sine * pore) * weights
     if tears:
         program.not_negative((1, np.concatenate([shearing, tearing])))
-        program.cost[tearing] = loading.tension * weights
+        program.cost[tearing] = np.where(cut, tension - pore, 1) * weights
 
-    np.add.at(program.cost, 2 * nodes[:, 3:] + 1, loading.unit_weight * mesh.areas[:, None] / 3)
+    np.add.at(program.cost, 2 * nodes[:, 3:] + 1, (loading.unit_weight * mesh.areas)[:, None] / 3)
     for name in mesh.boundaries:
         triangle, side = mesh.owners(mesh.edges_on(name))
         on_edge = nodes[triangle[:, None], np.column_stack([side, (side + 1) % 3, side + 3])]
         axes, normals = 2 * on_edge[..., None] + range(2), mesh.normals[triangle, side]
         outflow = normals[:, None] * np.array([1, 1, 4])[:, None] / 6  # Simpson's rule
-        if name == SUPPORT and (sense or sealed):
+        sought = name == SUPPORT and bool(sense or sealed)
+        if sought:
             program.zero((outflow.reshape(1, -1), axes.reshape(1, -1)), constant=sense)
-        elif name in loading.pressures:
-            np.add.at(program.cost, axes, loading.pressures[name] * outflow)
+        if name == SUPPORT and loading.rigid:
+            plate = 2 * np.unique(on_edge)
+            program.zero((1, plate[1:] + 1), (-1, plate[:-1] + 1))
+            if loading.rough:
+                program.zero((1, plate))
+        if name in loading.pressures:
+            pressure = (loading.supported(0) if sought else loading).pressure_on(name, mesh.points[on_edge[:, :2]])
+            np.add.at(program.cost, axes, np.column_stack([pressure, pressure.mean(axis=1)])[..., None] * outflow)
         else:
-            _hold(program, on_edge, normals, fixed=name == BASE)
+            _hold(program, on_edge, normals, fixed=name in FIXED)
     if not sense:
-        typical = loading.typical_strength(mesh.points[mesh.triangles, 1].ravel()) * weights
-        lent_tension = [(loading.tension * weights[None], tearing[None])] if tears else []
+        typical = weighted(loading.typical_strength).ravel() * weights
+        lent_tension = [(tension * weights[None], tearing[None])] if tears else []
         program.zero((typical[None], shearing[None]), *lent_tension, constant=-1)
 
     status, values, _ = program.solve()

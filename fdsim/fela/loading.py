@@ -1,30 +1,67 @@
-"""The ground and its loads, in units of the diameter and of a typical stress."""
+"""The ground and its loads on one mesh, in units of the problem's scale and of a typical stress."""
 
-import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fdsim._types import Floats
-from fdsim.problems.base import SUPPORT, SURFACE, Problem
+from fdsim.engine.pressures import Profile
+from fdsim.errors import InputError
+from fdsim.fela.mesh import Mesh
+from fdsim.grid.validity import place
+from fdsim.problems.base import Problem
+from fdsim.problems.names import SUPPORT, SURFACE
 
 
 @dataclass(frozen=True)
 class Loading:
+    """Arrays have a row for each triangle. Those with a column for each corner are linear in between."""
+
     stress_unit: float
-    cohesion: float
-    tan_friction: float
-    tension: float  # infinite without a cut-off
-    unit_weight: float
-    pressures: dict[str, float]
+    cohesion: Floats  # by corner
+    tan_friction: Floats  # one column
+    tension: Floats  # by corner; infinite without a cut-off
+    pore_pressure: Floats  # by corner
+    overburden: Floats  # by corner; rough, and effective
+    unit_weight: Floats
+    pressures: dict[str, float]  # uniform
+    profiles: list[Profile]
+    rigid: bool  # whether the support is a plate that cannot tilt
+    rough: bool
 
     @classmethod
-    def of(cls, problem: Problem) -> "Loading":
-        ground = problem.ground._zone_properties()
-        weight = ground["unit_weight"] * problem.diameter
-        unit = max(ground["cohesion"], weight, 0.1 * abs(problem.surcharge)) or abs(problem.support)
-        tan_friction = math.tan(math.radians(ground["friction"]))
-        tension = ground["tension"] if ground["tension"] * tan_friction < ground["cohesion"] else math.inf
-        pressures = {SURFACE: problem.surcharge / unit, SUPPORT: problem.support / unit}
-        return cls(unit, ground["cohesion"] / unit, tan_friction, tension / unit, weight / unit, pressures)
+    def of(cls, problem: Problem, mesh: Mesh) -> "Loading":
+        ground, scale, unit = problem._ground, problem._scale, _typical_stress(problem)
+        corners = mesh.points[mesh.triangles] * scale
+        centres, heights = corners.mean(axis=1), corners[..., 1]
+        mean, by_corner = (
+            ground._properties(centres),
+            ground._properties(corners.reshape(-1, 2), centres[:, 1].repeat(3)),
+        )
+        if (elastic := np.isinf(mean["cohesion"])).any():
+            raise InputError(f"the ground at {place(centres[elastic.argmax()])} is Elastic, and bounds need a strength")
+        cohesion, tension = (by_corner[name].reshape(-1, 3) / unit for name in ("cohesion", "tension"))
+        tan_friction = np.tan(np.radians(mean["friction"]))[:, None]
+        cuts = (np.nan_to_num(tension, posinf=0) * tan_friction < cohesion).any(axis=1, keepdims=True)
+        pore = ground._pore_pressure(heights) * ground._drained(centres[:, 1])[:, None]
+        overburden = np.maximum(max(problem.surcharge, 0) + ground._overburden(heights) - pore, 0)
+        profiles = [
+            Profile(each.group, each.axis, np.divide(each.ends, scale).tolist(), np.divide(each.values, unit).tolist())
+            for each in problem._profiles
+        ]
+        return cls(
+            unit,
+            cohesion,
+            tan_friction,
+            np.where(cuts, tension, np.inf),
+            pore / unit,
+            overburden / unit,
+            mean["unit_weight"] * scale / unit,
+            {SURFACE: problem._surface_pressure / unit, SUPPORT: problem.support / unit},
+            profiles,
+            problem._pushed_to_collapse,
+            getattr(problem, "rough", False),
+        )
 
     def reduced(self, factor: float) -> "Loading":
         return replace(self, **{name: getattr(self, name) / factor for name in ("cohesion", "tan_friction", "tension")})
@@ -32,16 +69,35 @@ class Loading:
     def supported(self, pressure: float) -> "Loading":
         return replace(self, pressures=self.pressures | {SUPPORT: pressure})
 
-    @property
-    def sin_friction(self) -> float:
-        return self.tan_friction / math.hypot(1, self.tan_friction)
+    def pressure_on(self, name: str, ends: Floats) -> Floats:
+        """At both ends of each edge of a loaded boundary."""
+        varying = (each.at(ends, ends.mean(axis=1, keepdims=True)) for each in self.profiles if each.group == name)
+        return sum(varying, np.full(ends.shape[:2], self.pressures[name]))
 
     @property
-    def radius(self) -> float:
-        """Of the largest Mohr circle about zero: c cos(phi)."""
-        return self.cohesion / math.hypot(1, self.tan_friction)
+    def sin_friction(self) -> Floats:
+        return self.tan_friction / np.hypot(1, self.tan_friction)
 
-    def typical_strength(self, heights: Floats) -> Floats:
+    @property
+    def radius(self) -> Floats:
+        """Of the largest Mohr circle about zero effective stress: c cos(phi)."""
+        return self.cohesion / np.hypot(1, self.tan_friction)
+
+    @property
+    def typical_strength(self) -> Floats:
         """A rough shear strength, in proportion to which the search for a factor of safety lends strength."""
-        overburden = max(self.pressures[SURFACE], 0) - self.unit_weight * heights
-        return self.radius + 0.3 * self.sin_friction * overburden + (0 if self.radius or overburden.any() else 1)
+        strength = self.radius + 0.3 * self.sin_friction * self.overburden
+        return strength + (self.sin_friction > 0) * ~strength.any(axis=1, keepdims=True)
+
+
+def weighted(by_corner: Floats) -> Floats:
+    """Corner values whose mean product with any linear function is the exact mean of that product."""
+    return (by_corner + by_corner.sum(axis=1, keepdims=True)) / 4
+
+
+def _typical_stress(problem: Problem) -> float:
+    depths = np.maximum(problem._axis_depth + np.linspace(-0.45, 0.45, 4) * problem._scale, 0)
+    near = problem._ground._properties(np.column_stack([0 * depths, -depths]))
+    cohesion = np.median(np.nan_to_num(near["cohesion"], posinf=0))
+    loads = [0.1 * abs(problem.surcharge), *(0.1 * strip.pressure for strip in problem.strips)]
+    return float(max(cohesion, near["unit_weight"].max() * problem._scale, *loads) or abs(problem.support) or 1)

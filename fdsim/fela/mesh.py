@@ -1,8 +1,9 @@
-"""Triangles that refine by newest-vertex bisection, in units of the diameter."""
+"""Triangles that refine by newest-vertex bisection, in units of the problem's scale."""
 
 import cmath
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -11,11 +12,11 @@ import numpy as np
 
 from fdsim._records import stored
 from fdsim._types import Floats, Ints, Mask
+from fdsim.grid.circles import unfolded
+from fdsim.grid.cutting import SNAP, with_levels
 from fdsim.grid.graded import detail_sizes
-from fdsim.grid.grid import Circle
 from fdsim.grid.outline import Arc, Line, Outline
 from fdsim.grid.triangulate import areas, edge_keys, edges_of, triangulate
-from fdsim.problems.base import LINING, SUPPORT, SURFACE
 
 _SIDES_OF_A_CIRCLE = 64
 _FAN_ANGLE = np.radians(12)
@@ -69,8 +70,10 @@ class Mesh:
         return np.divmod(place[edges], 3)
 
 
-def first_mesh(outline: Outline) -> Mesh:
-    notched, fans = _notched(outline)
+def first_mesh(outline: Outline, levels: Sequence[float] = ()) -> Mesh:
+    """No triangle crosses one of the `levels`."""
+    notched, fans = _notched(outline, levels)
+    notched = with_levels(notched, levels)
     details, arcs = detail_sizes(outline), [curve for curve in notched.curves if isinstance(curve, Arc)]
 
     def size(points: Floats) -> Floats:
@@ -82,8 +85,8 @@ def first_mesh(outline: Outline) -> Mesh:
         return sizes
 
     points, triangles, segments, curves = triangulate(notched, size)
-    names = np.array([curve.name for curve in notched.curves])[curves]
-    boundaries = {str(name): segments[names == name] for name in dict.fromkeys(names)}
+    names = np.array([curve.name for curve in notched.curves + notched.interfaces])[curves]
+    boundaries = {str(name): segments[names == name] for name in dict.fromkeys(names) if name}
     for name, (before, after) in fans.items():
         rim, hub = boundaries.pop(name), len(points)
         points = np.vstack([points, after.start])
@@ -94,23 +97,26 @@ def first_mesh(outline: Outline) -> Mesh:
     return Mesh(points, np.take_along_axis(triangles, (longest[:, None] + np.arange(3)) % 3, 1), boundaries)
 
 
-def _notched(outline: Outline) -> tuple[Outline, dict[str, tuple[Line, Line]]]:
-    """Cut a sector out at each end of the support, to be filled with a fan.
+def _notched(outline: Outline, levels: Sequence[float]) -> tuple[Outline, dict[str, tuple[Line, Line]]]:
+    """Cut a sector out at each step in the load, to be filled with a fan.
 
     Stress turns round such a point, and it can turn only across edges that meet there.
     """
     curves, fans = list(outline.curves), {}
-    for index, (before, after) in enumerate(itertools.pairwise(outline.curves)):
-        joined = {before.name, after.name} in ({SUPPORT, LINING}, {SUPPORT, SURFACE})
-        if joined and isinstance(before, Line) and isinstance(after, Line):
+    steps = np.array(outline.steps).reshape(-1, 2) @ (1, 1j)
+    for (index, before), (following, after) in itertools.permutations(enumerate(outline.curves), 2):
+        if isinstance(before, Line) and isinstance(after, Line) and math.dist(before.end, after.start) < 1e-9:
             hub = complex(*after.start)
+            if not (np.abs(steps - hub) < 1e-9).any():
+                continue
             back, on = complex(*before.start) - hub, complex(*after.end) - hub
             radius = min(abs(back) / 4, abs(on) / 4, 2 * float(detail_sizes(outline)(np.array([after.start]))[0]))
+            radius = min([radius, *(0.7 * gap for level in levels if (gap := abs(level - hub.imag)) >= SNAP)])
             start, turn = math.degrees(cmath.phase(back)), math.degrees(cmath.phase(back / on)) % 360
             arc = Arc(f"fan {index}", after.start, radius, start, start - turn)
             first, last = map(tuple, arc.at(np.array([0.0, 1.0])).round(12).tolist())
             curves[index] = replace(cast(Line, curves[index]), end=first)
-            curves[index + 1] = replace(after, start=last)
+            curves[following] = replace(cast(Line, curves[following]), start=last)
             curves.append(arc)
             fans[arc.name] = before, after
     return replace(outline, curves=tuple(curves)), fans
@@ -143,13 +149,14 @@ def _cut(mesh: Mesh, cut: Mask, outline: Outline) -> Mesh:
     """Every triangle with an edge to `cut` must have its first edge among them."""
     middle = np.where(cut, len(mesh.points) + np.cumsum(cut) - 1, -1)
     points = np.vstack([mesh.points, mesh.points[mesh.edges[cut]].mean(axis=1)])
-    boundaries = {}
+    boundaries, curved = {}, points.copy()
     for name, pairs in mesh.boundaries.items():
         between = middle[mesh.edges_on(name)]
         halves = np.column_stack([pairs[:, 0], between, between, pairs[:, 1]])[between >= 0]
         boundaries[name] = np.vstack([pairs[between < 0], halves.reshape(-1, 2)])
         for arc in (curve for curve in outline.curves if isinstance(curve, Arc) and curve.name == name):
-            points[halves[:, 1]] = Circle(*arc.centre, arc.radius).nearest(points[halves[:, 1]])
+            chords = halves[arc.spans(points[halves[:, [0, 3]]]), 1]
+            curved[chords] = arc.circle.nearest(points[chords])
 
     triangles, middles = mesh.triangles, middle[mesh.triangle_edges]
     while (split := middles[:, 0] >= 0).any():
@@ -157,4 +164,4 @@ def _cut(mesh: Mesh, cut: Mask, outline: Outline) -> Mesh:
         none = np.full(len(new), -1)
         triangles = np.vstack([triangles[~split], np.column_stack([c, a, new]), np.column_stack([b, c, new])])
         middles = np.vstack([middles[~split], *(np.column_stack([edge, none, none]) for edge in (before, after))])
-    return Mesh(points, triangles, boundaries)
+    return Mesh(unfolded(points, curved, triangles, areas), triangles, boundaries)

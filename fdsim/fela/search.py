@@ -14,7 +14,8 @@ from fdsim.fela.bounds import Bounds
 from fdsim.fela.loading import Loading
 from fdsim.fela.mesh import Mesh, first_mesh, refined
 from fdsim.fela.sides import Side, fails_under_any_pressure, local_gaps
-from fdsim.problems.base import BASE, SIDE, SUPPORT, Problem
+from fdsim.problems.base import Problem
+from fdsim.problems.names import FAR, SUPPORT
 from fdsim.results.question import BLOWOUT, COLLAPSE, SAFETY, Question
 
 _LARGEST_ROOM = 16
@@ -22,6 +23,10 @@ _MOST_SOLVES = 25  # for a factor of safety on one mesh
 _NON_ASSOCIATED = (
     "these bounds are for dilation equal to friction. With less dilation the ground can only be weaker: the "
     "unsafe end still holds, but the safe end proves nothing. Use ground.davis() for a cautious one"
+)
+_SAMPLED = (
+    "the ground varies within each triangle, so these bounds are for it as sampled: cohesion at the corners, and "
+    "friction and weight at the centre"
 )
 
 
@@ -47,13 +52,12 @@ def blowout_pressure(
 
 
 def bracket(problem: Problem, analysis: str, gap: float, max_triangles: int, progress: bool | None) -> Bounds:
-    if not isinstance(problem, Problem) or problem._dimension != 2:
-        raise InputError(f"bounds need a plane problem such as Heading or Tunnel, not {problem!r}")
+    if not isinstance(problem, Problem) or problem._dimension != 2 or problem._axisymmetric:
+        raise InputError(f"bounds need a plane-strain problem such as Heading or Tunnel, not {problem!r}")
     gap = number("gap", gap, least=1e-4, below=1, why="it is a share, so write 0.02 for 2%")
     max_triangles = count("max_triangles", max_triangles)
     question = Question(problem, analysis, "servo", "normal", SUPPORT)
-    require_answerable(question)
-    if never_fails(question):
+    if never_fails(question, require_answerable(question)):
         return Bounds(problem, analysis, math.inf, math.inf, 0.0, [])
     with progress_display(progress) as report:
         room = 1
@@ -67,7 +71,9 @@ def bracket(problem: Problem, analysis: str, gap: float, max_triangles: int, pro
 class _Search:
     def __init__(self, problem: Problem, question: Question, wanted: float, room: float) -> None:
         self.problem, self.analysis, self.wanted = problem, question.analysis, wanted
-        self.outline, self.loading = problem._limit_outline(room), Loading.of(problem)
+        self.outline, water = problem._loaded_outline(*problem._extent(room)), problem._ground._water
+        self.first = first_mesh(self.outline, problem._levels + ([problem._ratio(water.height)] if water else []))
+        self.loading = Loading.of(problem, self.first)
         self.sense = 0.0 if question.reduces_strength else question.sense
         self.sides = self.static, self.kinematic = [Side(static, self.loading, self.sense) for static in (True, False)]
         self.floor = 0.0
@@ -75,7 +81,7 @@ class _Search:
 
     def refine(self, max_triangles: int, report: Report) -> bool:
         """Returns False if the domain proves too small."""
-        mesh = first_mesh(self.outline)
+        mesh = self.first
         while True:
             urgency = self._solve(mesh, last=len(mesh.triangles) > 0.9 * max_triangles)
             size, gap = len(mesh.triangles), self.proven_gap
@@ -89,11 +95,11 @@ class _Search:
             mesh = refined(mesh, urgency, min(round(size * growth), max_triangles), self.outline)
 
     def _solve(self, mesh: Mesh, last: bool) -> Floats:
-        urgency = np.ones(len(mesh.triangles))
+        urgency, self.loading = np.ones(len(mesh.triangles)), Loading.of(self.problem, mesh)
         allowance = min(self.wanted, 0.05) / 15
         for _ in range(_MOST_SOLVES):
             for side in self.sides:
-                side.solve(mesh, allowance)
+                side.solve(mesh, self.loading, allowance)
             self._require_a_limit(mesh)
             slope = 1.0
             if self.kinematic.status == "solved":
@@ -147,8 +153,10 @@ class _Search:
         kinematic = replace(
             kinematic, value=kinematic.value * unit, field=kinematic.field / np.abs(kinematic.field).max()
         )
-        ground = self.problem.ground._zone_properties()
-        warnings = [_NON_ASSOCIATED] if ground["dilation"] < ground["friction"] else []
+        ground = self.problem._ground
+        warnings = [] if ground._associated else [_NON_ASSOCIATED]
+        if not all(layer._linear for layer in ground.layers):
+            warnings.append(_SAMPLED)
         if self.proven_gap > self.wanted:
             warnings.append(
                 f"the gap is {self.proven_gap:.2%}, not the {self.wanted:.2%} asked for: "
@@ -171,6 +179,8 @@ def _no_bound(side: Side, max_triangles: int) -> str:
 
 
 def _reaches_far_boundary(mesh: Mesh, velocity: Floats) -> bool:
-    far = np.isin(mesh.triangles, np.vstack([mesh.boundaries[SIDE], mesh.boundaries[BASE]])).any(axis=1)
+    far = np.isin(mesh.triangles, np.vstack([mesh.boundaries[name] for name in FAR if name in mesh.boundaries])).any(
+        axis=1
+    )
     speed = np.linalg.norm(velocity, axis=2).mean(axis=1)
     return bool(speed[far].max() > 0.005 * speed.max())

@@ -19,7 +19,9 @@ class Side:
     """`sense` is -1 for collapse, 1 for blowout and 0 for the factor of safety. Values are in scaled units."""
 
     def __init__(self, static: bool, loading: Loading, sense: float) -> None:
-        self.static, self.loading, self.sense = static, loading, sense
+        self.static, self.sense = static, sense
+        # With friction the factor of safety changes the shape of the cones, so that it takes several solves.
+        self.searches = not sense and bool(loading.tan_friction.any())
         self._cautious = (-1 if static else 1) * (sense or 1)  # the direction in which a claim gets weaker
         self.best: Bound | None = None
         self.estimate = math.nan if sense else 1.0  # of this mesh's own optimum
@@ -28,15 +30,10 @@ class Side:
         self.rejected: dict[str, float] = {}
         self._factor = self._lent = 0.0
 
-    @property
-    def searches(self) -> bool:
-        """With friction the factor of safety changes the shape of the cones, so that it takes several solves."""
-        return not self.sense and self.loading.tan_friction > 0
-
-    def solve(self, mesh: Mesh, allowance: float) -> None:
+    def solve(self, mesh: Mesh, loading: Loading, allowance: float) -> None:
         """A searching side aims `allowance` short of its estimate, where a field is likely to prove its claim."""
         self._factor = self.estimate * math.exp(self._cautious * allowance) if self.searches else 1.0
-        self.trial = self.loading.reduced(self._factor)
+        self.trial = loading.reduced(self._factor)
         optimise = best_stress_field if self.static else best_velocity_field
         self.status, value, self.field, self.binding = optimise(mesh, self.trial, self.sense)
         if self.status != "solved" or not np.isfinite(self.field).all():
@@ -45,12 +42,14 @@ class Side:
         if self.sense:
             self.estimate = value
             # A static field holds one pressure exactly, but a mechanism also moves under any worse one.
-            claim = value + (not self.static) * self._cautious * _CUSHION * max(abs(value), self.loading.radius)
-            self._check(mesh, claim, self.loading.supported(claim))
+            claim = value + (not self.static) * self._cautious * _CUSHION * max(
+                abs(value), float(np.median(loading.radius))
+            )
+            self._check(mesh, claim, loading.supported(claim))
         elif not self.searches:
             self.estimate = 1 / max(1 + value, 1e-12)
             claim = self.estimate * (1 + self._cautious * _CUSHION)
-            self._check(mesh, claim, self.loading.reduced(claim))
+            self._check(mesh, claim, loading.reduced(claim))
         else:
             self._lent = value
             if value * self._cautious >= 0:
@@ -80,10 +79,10 @@ def local_gaps(mesh: Mesh, static: Side, kinematic: Side) -> tuple[Floats, Float
     trial = kinematic.trial
     absorbed, rates = checks.dissipation(mesh, trial, kinematic.field)
     shear = np.hypot(rates[..., 0] - rates[..., 1], rates[..., 2])
-    typical = mesh.areas * (trial.typical_strength(mesh.points[mesh.triangles, 1]) * shear).mean(axis=1)
+    typical = mesh.areas * (trial.typical_strength * shear).mean(axis=1)
     if static.status != "solved":
         return typical, typical, 1.0
-    stress = static.field
+    stress = static.field + trial.pore_pressure[..., None] * (1, 1, 0)
     strength = np.maximum(trial.radius - trial.sin_friction * (stress[..., 0] + stress[..., 1]) / 2, 0)
     power = mesh.areas * (strength * shear).mean(axis=1)
     # The exact integral of a product of two linear functions.
@@ -93,4 +92,4 @@ def local_gaps(mesh: Mesh, static: Side, kinematic: Side) -> tuple[Floats, Float
     weakest = (static.binding * strength).sum(axis=1)
     excess = np.maximum(weakest / max(weakest.sum(), 1e-300) - 2 * power / max(power.sum(), 1e-300), 0)
     gaps += 4 * gaps.sum() * excess
-    return gaps, power, max(power.sum() * (1 - trial.sin_friction**2) / max(typical.sum(), 1e-300), 1e-3)
+    return gaps, power, max(power @ (1 - trial.sin_friction[:, 0] ** 2) / max(typical.sum(), 1e-300), 1e-3)

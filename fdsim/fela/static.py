@@ -1,6 +1,5 @@
 """The lower bound: linear stresses that may jump between triangles (Sloan 1988; Makrodimopoulos & Martin 2006)."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from fdsim._types import Floats, Ints
 from fdsim.fela.loading import Loading
 from fdsim.fela.mesh import Mesh
 from fdsim.fela.program import Program
-from fdsim.problems.base import BASE, SUPPORT
+from fdsim.problems.names import FIXED, SUPPORT
 
 
 class Optimum(NamedTuple):
@@ -35,24 +34,41 @@ def best_stress_field(mesh: Mesh, loading: Loading, sense: float) -> Optimum:
     program.zero((along_x, xy), (along_y, yy), constant=-loading.unit_weight * sizes)
 
     _join_triangles(program, mesh, stress)
-    for name in sorted(mesh.boundaries.keys() - {BASE}):
+    for name in sorted(mesh.boundaries.keys() - set(FIXED)):
         triangle, side = mesh.owners(mesh.edges_on(name))
-        normal, shear = _traction_weights(mesh.normals[triangle, side])
-        for end in (side, (side + 1) % 3):
-            program.zero((shear, stress[triangle, end]))
-            if name == SUPPORT and sense:
-                program.zero((normal, stress[triangle, end]), (1, np.full(len(end), unknown)))
-            elif name in loading.pressures:
-                program.zero((normal, stress[triangle, end]), constant=loading.pressures[name])
+        normal, shear = (weights.repeat(2, axis=0) for weights in _traction_weights(mesh.normals[triangle, side]))
+        at_ends = triangle[:, None], np.column_stack([side, (side + 1) % 3])
+        ends, sought = stress[at_ends].reshape(-1, 3), float(name == SUPPORT and sense != 0)
+        if not (name == SUPPORT and loading.rough):
+            program.zero((shear, ends))
+        if name in loading.pressures:
+            known = (loading.supported(0) if sought else loading).pressure_on(
+                name, mesh.points[mesh.triangles[at_ends]]
+            )
+            known = known.ravel()
+            if name == SUPPORT and loading.rigid:  # only the mean counts
+                lengths = np.linalg.norm(mesh.normals[triangle, side], axis=1).repeat(2)
+                shares = lengths / lengths.sum()
+                normal, ends, known = (shares[:, None] * normal).reshape(1, -1), ends.reshape(1, -1), shares @ known
+            program.zero((normal, ends), (sought, np.full(len(ends), unknown)), constant=known)
 
-    xx, yy, xy, lent = xx.ravel(), yy.ravel(), xy.ravel(), np.full(xx.size, unknown)
-    circle = program.expression((0.5, xx), (-0.5, yy)), program.expression((1, xy))
-    limits = [(loading.sin_friction, loading.radius, loading.typical_strength(mesh.points[mesh.triangles, 1].ravel()))]
-    if math.isfinite(loading.tension):
-        limits.append((1.0, loading.tension, np.full(xx.size, loading.tension)))
-    for slope, intercept, typical in limits:
-        terms = (-slope / 2, xx), (-slope / 2, yy), (typical * (not sense), lent)
-        program.cones(program.expression(*terms, constant=intercept), *circle)
+    cut = np.isfinite(loading.tension)
+    limits = [
+        (np.ones(cut.shape, bool), loading.sin_friction.repeat(3, axis=1), loading.radius, loading.typical_strength)
+    ]
+    if cut.any():
+        limits.append((cut, np.ones(cut.shape), loading.tension, loading.tension))
+    for at, slope, intercept, typical in limits:
+        terms = (
+            (-slope[at] / 2, xx[at]),
+            (-slope[at] / 2, yy[at]),
+            (typical[at] * (not sense), np.full(at.sum(), unknown)),
+        )
+        program.cones(
+            program.expression(*terms, constant=(intercept - slope * loading.pore_pressure)[at]),
+            program.expression((0.5, xx[at]), (-0.5, yy[at])),
+            program.expression((1, xy[at])),
+        )
 
     status, values, multipliers = program.solve()
     return Optimum(status, float(values[unknown]), values[stress], multipliers.reshape(-1, 3))

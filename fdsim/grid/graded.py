@@ -3,9 +3,12 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from fdsim._types import Floats
-from fdsim.grid.grid import Circle, Grid
+from fdsim._types import Floats, Ints
+from fdsim.grid import geometry
+from fdsim.grid.circles import Circle, unfolded
+from fdsim.grid.grid import Grid
 from fdsim.grid.outline import Arc, Outline
+from fdsim.grid.shapes import QUAD
 from fdsim.grid.triangulate import SizeField, Triangulation, edge_keys, edges_of, triangulate
 
 _GROWTH = 0.8  # of triangle size with distance
@@ -67,24 +70,28 @@ def _split_into_quads(outline: Outline, mesh: Triangulation) -> Grid:
     middles = (points[keys >> 32] + points[keys & 0xFFFFFFFF]) / 2
     curve_of_edge = np.full(len(keys), -1)
     curve_of_edge[np.searchsorted(keys, edge_keys(mesh.segments))] = mesh.curve_of_segment
-    arcs = {index: curve for index, curve in enumerate(outline.curves) if isinstance(curve, Arc)}
-    for index, arc in arcs.items():
-        middles[curve_of_edge == index] = Circle(*arc.centre, arc.radius).nearest(middles[curve_of_edge == index])
+    curves, curved = outline.curves + outline.interfaces, middles.copy()
+    on_circle: dict[Circle, list[int]] = {}
+    for index, curve in enumerate(curves):
+        if isinstance(curve, Arc):
+            on_circle.setdefault(curve.circle, []).append(index)
+            curved[curve_of_edge == index] = curve.circle.nearest(middles[curve_of_edge == index])
 
     edge = edge.reshape(-1, 3)
     centre = np.repeat(len(points) + len(keys) + np.arange(len(triangles)), 3).reshape(-1, 3)
-    zones = np.stack([triangles, len(points) + edge, centre, len(points) + np.roll(edge, 1, axis=1)], axis=-1)
-    nodes = np.vstack([points, middles, middles[edge].mean(axis=1)])
-    grid = Grid(nodes * outline.scale, zones.reshape(-1, 4))
+    before = np.roll(edge, 1, axis=1)
+    zones = np.stack([triangles, len(points) + edge, centre, len(points) + before], axis=-1).reshape(-1, 4)
+    flat, bent = (np.vstack([points, each, each[edge].mean(axis=1)]) for each in (middles, curved))
+    nodes = unfolded(flat, bent, zones, lambda corners: geometry.simplex_volumes(corners, QUAD))
+    grid = Grid(nodes * outline.scale, zones)
 
-    names = np.array([*(curve.name for curve in outline.curves), ""])
-    on_side = {
-        0: names[curve_of_edge[edge]].ravel(),
-        3: names[curve_of_edge[np.roll(edge, 1, axis=1)]].ravel(),
-    }
-    for name in dict.fromkeys(curve.name for curve in outline.curves):
-        sides = [(zone, side) for side, lying in on_side.items() for zone in np.flatnonzero(lying == name)]
-        grid._boundaries[name] = np.array(sides)
-    for arc in arcs.values():
-        grid._circles[arc.name] = Circle(*(outline.scale * np.array([*arc.centre, arc.radius])).tolist())
+    def sides_on(indices: list[int]) -> Ints:
+        by_side = {0: curve_of_edge[edge].ravel(), 3: curve_of_edge[before].ravel()}
+        return np.array([(zone, side) for side, on in by_side.items() for zone in np.flatnonzero(np.isin(on, indices))])
+
+    for name in dict.fromkeys(curve.name for curve in curves if curve.name):
+        grid._boundaries[name] = sides_on([index for index, curve in enumerate(curves) if curve.name == name])
+    for number, (circle, indices) in enumerate(on_circle.items()):
+        grid._boundaries[f"arc_{number}"] = sides_on(indices)
+        grid._circles[f"arc_{number}"] = Circle(*(outline.scale * value for value in circle))
     return grid

@@ -11,7 +11,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from fdsim._types import Floats, Ints, Mask
 from fdsim.errors import InputError
-from fdsim.grid.outline import Arc, Line, Outline
+from fdsim.grid.outline import Arc, Curve, Outline, inside
 
 SizeField = Callable[[Floats], Floats]
 
@@ -27,20 +27,29 @@ class Triangulation(NamedTuple):
     curve_of_segment: Ints
 
 
+class _Walls(NamedTuple):
+    """The pieces of the outline's curves, and then of its interfaces."""
+
+    points: Floats
+    segments: Ints
+    curve_of_segment: Ints
+    outer: Floats  # the ends of the segments that bound the ground
+
+
 def triangulate(outline: Outline, size: SizeField) -> Triangulation:
-    stations = [_stations(curve, size) for curve in outline.curves]
-    fixed, segments, _ = _boundary(outline, stations)
-    inner = _relax(_deal_points(fixed, segments, size), fixed, segments, size)
-    for _ in range(12):
-        fixed, segments, curve_of_segment = _boundary(outline, stations)
-        points = np.vstack([fixed, inner[_clear_of_boundary(inner, fixed[segments])]])
-        triangles = _inner_triangles(points, segments)
-        present = np.isin(edge_keys(segments), edge_keys(edges_of(triangles)))
+    divisions = [stations(curve, size) for curve in outline.curves + outline.interfaces]
+    walls = _walls(outline, divisions)
+    inner = _relax(_deal_points(walls, size), walls, size)
+    for _ in range(16):
+        walls = _walls(outline, divisions)
+        points = np.vstack([walls.points, inner[_clear_of(walls, inner)]])
+        triangles = _inner_triangles(points, walls)
+        present = np.isin(edge_keys(walls.segments), edge_keys(edges_of(triangles)))
         if present.all():
-            return Triangulation(points, triangles, segments, curve_of_segment)
-        for curve, along in enumerate(stations):
-            halves = (along[:-1] + along[1:])[~present[curve_of_segment == curve]] / 2
-            stations[curve] = np.union1d(along, halves)
+            return Triangulation(points, triangles, walls.segments, walls.curve_of_segment)
+        for curve, along in enumerate(divisions):
+            halves = (along[:-1] + along[1:])[~present[walls.curve_of_segment == curve]] / 2
+            divisions[curve] = np.union1d(along, halves)
     raise InputError("the outline could not be meshed: its curves cross or nearly touch")
 
 
@@ -59,7 +68,7 @@ def areas(corners: Floats) -> Floats:
     return (ahead[:, 0] * behind[:, 1] - ahead[:, 1] * behind[:, 0]) / 2
 
 
-def _stations(curve: Line | Arc, size: SizeField) -> Floats:
+def stations(curve: Curve, size: SizeField) -> Floats:
     """Fractions of a curve's length, one local size apart."""
     length = 16 * float(np.linalg.norm(np.diff(curve.at(np.array([0, 1 / 16])), axis=0)))
     largest = curve.radius * _LARGEST_ARC_STEP if isinstance(curve, Arc) else np.inf
@@ -74,43 +83,36 @@ def _stations(curve: Line | Arc, size: SizeField) -> Floats:
     return np.interp(np.linspace(0, counted[-1], max(1, round(counted[-1])) + 1), counted, along)
 
 
-def _boundary(outline: Outline, stations: list[Floats]) -> tuple[Floats, Ints, Ints]:
-    by_curve = [curve.at(along) for curve, along in zip(outline.curves, stations, strict=True)]
+def _walls(outline: Outline, divisions: list[Floats]) -> _Walls:
+    by_curve = [curve.at(along) for curve, along in zip(outline.curves + outline.interfaces, divisions, strict=True)]
     points = np.vstack(by_curve)
-    same = [min(twins) for twins in KDTree(points).query_ball_point(points, 1e-8)]
+    same = [min(twins) for twins in KDTree(points).query_ball_point(points, 1e-7)]
     kept, number = np.unique(same, return_inverse=True)
     curve_of_point = np.repeat(np.arange(len(by_curve)), [len(each) for each in by_curve])
     joined = curve_of_point[:-1] == curve_of_point[1:]
-    return points[kept], np.column_stack([number[:-1], number[1:]])[joined], curve_of_point[1:][joined]
+    segments, curves = np.column_stack([number[:-1], number[1:]])[joined], curve_of_point[1:][joined]
+    return _Walls(points[kept], segments, curves, points[kept][segments[curves < len(outline.curves)]])
 
 
-def _inside(points: Floats, ends: Floats) -> Mask:
-    """Whether a ray to the right crosses the segments an odd number of times."""
-    (x0, y0), (x1, y1) = ends[:, 0].T, ends[:, 1].T
-    point, segment = np.nonzero((y0 > points[:, 1:]) != (y1 > points[:, 1:]))
-    crossing = x0[segment] + (points[point, 1] - y0[segment]) * (x1 - x0)[segment] / (y1 - y0)[segment]
-    return np.bincount(point[crossing > points[point, 0]], minlength=len(points)) % 2 == 1
-
-
-def _clear_of_boundary(points: Floats, ends: Floats) -> Mask:
+def _clear_of(walls: _Walls, points: Floats) -> Mask:
     """Inside, and off every segment's diametral circle, so that Delaunay's triangles keep the segments."""
-    clear = _inside(points, ends)
+    clear, ends = inside(points, walls.outer), walls.points[walls.segments]
     radii = 0.55 * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     near = KDTree(points).query_ball_point(ends.mean(axis=1), radii)
     clear[[point for some in near for point in some]] = False
     return clear
 
 
-def _inner_triangles(points: Floats, segments: Ints) -> Ints:
+def _inner_triangles(points: Floats, walls: _Walls) -> Ints:
     triangles = Delaunay(points).simplices
     corners = points[triangles]
     flat = areas(corners) <= 1e-7 * (np.ptp(corners, axis=1) ** 2).sum(axis=1)
-    return triangles[~flat & _inside(corners.mean(axis=1), points[segments])]
+    return triangles[~flat & inside(corners.mean(axis=1), walls.outer)]
 
 
-def _deal_points(fixed: Floats, segments: Ints, size: SizeField) -> Floats:
+def _deal_points(walls: _Walls, size: SizeField) -> Floats:
     """Walk a Sierpinski curve through cells smaller than the local size, dropping a point when one is due."""
-    low, side = fixed.min(axis=0), np.ptp(fixed, axis=0).max()
+    low, side = walls.points.min(axis=0), np.ptp(walls.points, axis=0).max()
     cells = low + side * np.array([[[0, 0], [1, 0], [1, 1]], [[1, 1], [0, 1], [0, 0]]], float)
     due = np.full(2, np.inf)
     while (split := due > 0.3).any():
@@ -122,13 +124,14 @@ def _deal_points(fixed: Floats, segments: Ints, size: SizeField) -> Floats:
         cells[split[source]] = halves
         due[split[source]] = np.abs(areas(halves)) / (np.sqrt(0.75) * size(halves.mean(axis=1)) ** 2)
     points = cells.mean(axis=1)[np.diff(np.floor(np.cumsum(due)), prepend=0) > 0]
-    return points[_clear_of_boundary(points, fixed[segments])]
+    return points[_clear_of(walls, points)]
 
 
-def _relax(inner: Floats, fixed: Floats, segments: Ints, size: SizeField) -> Floats:
+def _relax(inner: Floats, walls: _Walls, size: SizeField) -> Floats:
+    fixed = walls.points
     for _ in range(6):
         points = np.vstack([fixed, inner])
-        keys = np.unique(edge_keys(edges_of(_inner_triangles(points, segments))))
+        keys = np.unique(edge_keys(edges_of(_inner_triangles(points, walls))))
         first, second = keys >> 32, keys & 0xFFFFFFFF
         wanted = size((points[first] + points[second]) / 2)
         for _ in range(6):
@@ -140,5 +143,5 @@ def _relax(inner: Floats, fixed: Floats, segments: Ints, size: SizeField) -> Flo
                 move = np.bincount(second, push, len(points)) - np.bincount(first, push, len(points))
                 points[len(fixed) :, axis] += 0.25 * move[len(fixed) :]
         inner = points[len(fixed) :]
-        inner = inner[_clear_of_boundary(inner, fixed[segments])]
+        inner = inner[_clear_of(walls, inner)]
     return inner

@@ -1,137 +1,187 @@
-"""What the analyses need of a problem, and what tunnel problems share."""
+"""What the analyses need of a problem."""
 
-import math
+import dataclasses
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import ClassVar
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from fdsim._checks import number_field
+from fdsim._checks import number, number_field
 from fdsim._types import Floats
+from fdsim.engine.pressures import Profile
 from fdsim.engine.setup import Restraint, Setup
 from fdsim.errors import InputError
-from fdsim.grid import graded
+from fdsim.grid import geometry
+from fdsim.grid.cutting import SNAP, with_steps
 from fdsim.grid.grid import Grid
 from fdsim.grid.outline import Outline
-from fdsim.grid.refine import Transfer, nearest_transfer, refine
+from fdsim.grid.validity import place
 from fdsim.materials.base import Material
+from fdsim.problems import formula
+from fdsim.problems.ground import Ground, as_ground
+from fdsim.problems.layouts import Layout
+from fdsim.problems.names import FIXED, ROLLERS, SUPPORT, SURFACE
+from fdsim.problems.strip import Strip
 
-# The boundaries of a problem's grid.
-SURFACE, SUPPORT, LINING, SYMMETRY, SIDE, BASE = "surface", "support", "lining", "symmetry", "side", "base"
 
-
-@dataclass(frozen=True)
 class Problem(ABC):
-    """An opening under level ground. The surface is at height 0."""
+    """Ground whose highest surface is at height 0. Each kind is a frozen dataclass, with its own order of fields."""
 
-    diameter: float
-    cover: float
-    ground: Material
-    surcharge: float = 0.0
-    support: float = 0.0
+    ground: Material | Ground
+    surcharge: float
+    support: float
+    strips: Sequence[Strip]
 
-    _dimension: ClassVar[int] = 2
-    _mirrored: ClassVar[bool] = False  # whether the grid holds only the half with x >= 0
+    _scale_name: ClassVar[str]
+    _pushed_to_collapse: ClassVar[bool] = False  # whether its collapse pressure is the greatest that it bears
 
     def __post_init__(self) -> None:
-        number_field(self, "diameter", above=0)
-        number_field(self, "cover", above=0, why="it is the depth of ground over the crown")
-        self._check_ratio("cover", 0.02, 200)
         number_field(self, "surcharge")
-        number_field(self, "support")
-        if not isinstance(self.ground, Material):
-            raise InputError(f"ground must be a material such as Tresca or MohrCoulomb, not {self.ground!r}")
+        if not isinstance(self.strips, list | tuple) or not all(isinstance(each, Strip) for each in self.strips):
+            raise InputError(f"strips must be a list of Strip(pressure, start, end), not {self.strips!r}")
+        object.__setattr__(self, "strips", tuple(self.strips))
+        sizes = [("a layer's thickness", layer.thickness) for layer in self._ground.layers[:-1]]
+        for name, size in sizes + [("a strip's width", strip.end - strip.start) for strip in self.strips]:
+            number(name, size, least=5 * SNAP * self._scale, why=f"no grid resolves it beside the {self._scale_name}")
+
+    def _with(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)  # type: ignore[type-var]
+
+    @property
+    def _ground(self) -> Ground:
+        return as_ground(self.ground)
+
+    @property
+    def _scale(self) -> float:
+        """The unit of length of its outlines."""
+        return float(getattr(self, self._scale_name))
+
+    def _ratio(self, length: float) -> float:
+        """In units of the scale, and rounded so that similar problems get the very same outline."""
+        return round(length / self._scale, 9)
 
     def _check_ratio(self, name: str, least: float, most: float) -> None:
         if not least <= self._ratio(getattr(self, name)) <= most:
             raise InputError(
-                f"{name} {getattr(self, name):g} must be between {least:g} and {most:g} times the diameter "
-                f"{self.diameter:g}. Are both in the same unit?"
+                f"{name} {getattr(self, name):g} must be between {least:g} and {most:g} times the {self._scale_name} "
+                f"{self._scale:g}. Are both in the same unit?"
             )
-
-    def _ratio(self, length: float) -> float:
-        """In diameters, and rounded so that similar problems get the very same outline."""
-        return round(length / self.diameter, 9)
 
     @property
-    def _axis_depth(self) -> float:
-        return self.cover + self.diameter / 2
+    def _dimension(self) -> int:
+        return 2
 
-    def _require_standing(self, at_own_support: bool) -> None:
-        """Refuse what no friction can save, and a grid would hide by bridging."""
-        ground = self.ground._zone_properties()
-        loaded = ground["unit_weight"] > 0 or self.surcharge > 0 or self.support < 0
-        if ground["cohesion"] == 0 and self.surcharge < 0:
-            raise InputError(f"the ground cannot stand: it has no cohesion, and the surcharge {self.surcharge:g} pulls")
-        slope = math.tan(math.radians(ground["friction"]))
-        if at_own_support and ground["cohesion"] and -self.support * slope >= ground["cohesion"]:
+    @property
+    def _axisymmetric(self) -> bool:
+        return False
+
+    @property
+    def _strip_axis(self) -> int:
+        return 0
+
+    @property
+    def _mirrored(self) -> bool:
+        """Whether the grid holds only the half with x >= 0."""
+        strips = sorted(dataclasses.astuple(strip) for strip in self.strips if self._strip_axis == 0)
+        images = sorted((pressure, -end, -start) for pressure, start, end in strips)
+        return self._axisymmetric or (strips == images and not any(map(formula.uses_x, self._ground._rules)))
+
+    @property
+    def _axes(self) -> list[float] | None:
+        """The x of each opening's axis, where the section crosses it."""
+        return [0.0]
+
+    @abstractmethod
+    def _extent(self, room: float) -> tuple[float, float]:
+        """The arguments of `_outline`, for a domain that reaches `room` times the usual distance from the opening."""
+
+    @abstractmethod
+    def _outline(self, reach: float, base: float) -> Outline:
+        """The domain out to `reach` beside the opening and down to the height `base`, in units of the scale."""
+
+    def _loaded_outline(self, reach: float, base: float) -> Outline:
+        """With a corner at each edge of a strip. A layer boundary just over the base becomes the base."""
+        base = max([base, *(level for level in self._levels if base < level < 0.95 * base)])
+        edges = [
+            (self._ratio(edge), min(0.3, self._ratio(strip.end - strip.start) / 4))
+            for strip in self.strips
+            for edge in (strip.start, strip.end)
+            if self._strip_axis == 0
+        ]
+        return with_steps(self._outline(reach, base), SURFACE, edges)
+
+    @property
+    def _levels(self) -> list[float]:
+        """The heights of the boundaries between layers, in units of the scale."""
+        return [self._ratio(top) for top in self._ground._tops[1:].tolist()]
+
+    def _holding_layers(self, room: float, depth: float) -> float:
+        """A `room` that also takes in the layers not far under the usual `depth`, since they may be weak."""
+        return room * max([1, *(-1.3 * level / depth for level in self._levels if -level < 4 * depth)])
+
+    @property
+    def _layout(self) -> Layout:
+        return Layout(self)
+
+    @property
+    def _surface_pressure(self) -> float:
+        """The uniform part of the load on the surface."""
+        return self.surcharge
+
+    @property
+    def _profiles(self) -> list[Profile]:
+        profiles = [
+            Profile(SURFACE, self._strip_axis, [strip.start, strip.end], [strip.pressure] * 2) for strip in self.strips
+        ]
+        water, lowest = self._ground._water, self._lowest_surface
+        if water and water.height > lowest:
+            ends = np.array([lowest - self._scale, water.height])
+            profiles.append(Profile(SURFACE, -1, ends.tolist(), water.pressure(ends).tolist()))
+        return profiles
+
+    @property
+    def _lowest_surface(self) -> float:
+        return 0.0
+
+    def _setup(self, grid: Grid) -> Setup:
+        ground, setup = self._ground, Setup.blank(grid._about_axis() if self._axisymmetric else grid)
+        centroids = geometry.centroids(grid.nodes[grid.zones], grid._shape)
+        setup.properties, setup.drained = ground._properties(centroids), ground._drained(centroids[:, -1])
+        setup.water, setup.gravity, setup.profiles = ground._water, 1.0, self._profiles
+        self._require_total_weights(setup, centroids)
+        setup.restraints = [Restraint(name, None) for name in ROLLERS if name in grid.groups]
+        axes = np.eye(self._dimension).tolist()
+        setup.restraints += [Restraint(name, axis) for name in FIXED if name in grid.groups for axis in axes]
+        setup.pressures = {SURFACE: self._surface_pressure} | (
+            {SUPPORT: self.support} if SUPPORT in grid.groups else {}
+        )
+        return setup
+
+    def _require_total_weights(self, setup: Setup, centroids: Floats) -> None:
+        weights, water = setup.properties["unit_weight"], self._ground.water_unit_weight
+        if (floating := (setup.pore_pressure > 0) & (weights < water)).any():
+            zone = floating.argmax()
             raise InputError(
-                f"the ground cannot stand: the support {self.support:g} pulls harder than c / tan(friction), "
-                "which no strength factor changes. A pressure is positive when it pushes"
+                f"the ground at {place(centroids[zone])} would float: its unit_weight {weights[zone]:g} is below "
+                f"water's {water:g}. Give the total unit weight, not the buoyant one"
             )
-        if ground["cohesion"] == 0 and at_own_support and self.support <= 0 and loaded:
-            raise InputError(
-                f"the ground cannot stand: it has no cohesion, and the support is {self.support:g}. "
-                "The collapse pressure gives the support that it needs"
-            )
+
+    def _require_answer(self, analysis: str) -> None:
+        """Refuse an analysis that has no meaning for this kind of problem."""
+        if analysis == "stability-factors":
+            raise InputError(f"stability factors are for an opening such as a Heading, not a {type(self).__name__}")
+
+    def _bedrock(self, given: float | None) -> float:
+        """The checked depth of the rigid base under a study of displacements."""
+        raise InputError(f"a {type(self).__name__} has no support to relax: build a Model for its displacements")
 
     @property
     def _opening_in_grid(self) -> float:
         """The size of the part of the opening that the grid holds, against which volume loss is measured."""
-        return math.pi * self.diameter**2 / 8 * len(self._axes or [0])
+        raise NotImplementedError
 
     @property
-    def _axes(self) -> list[float] | None:
-        """The x of each tunnel's axis, where the section crosses it."""
-        return [0.0]
-
-    @abstractmethod
-    def _outline(self, reach: float, base: float) -> Outline:
-        """The domain out to `reach` beside the opening and down to the height `base`, both in diameters."""
-
-    def _extent(self, room: float) -> tuple[float, float]:
-        """The arguments of `_outline`, for a domain that reaches `room` times the usual distance from the opening."""
-        depth = self._ratio(self.cover) + 1
-        return 2.5 * room * depth, -(1 + room) * depth
-
-    def _limit_outline(self, room: float) -> Outline:
-        return self._outline(*self._extent(room))
-
-    def _first_pattern(self, room: float) -> Grid:
-        """A pattern is the plane grid inside the outline. For a plane problem it is the grid itself."""
-        return graded.first_grid(self._limit_outline(room))
-
-    def _grid_of(self, room: float, pattern: Grid) -> Grid:
-        return pattern
-
-    def _first_grid(self, room: float) -> Grid:
-        return self._grid_of(room, self._first_pattern(room))
-
-    def _adapted(self, room: float, pattern: Grid, old: Grid, demand: Floats, zones: int) -> tuple[Grid, Transfer]:
-        """A pattern of about `zones` zones, and the way onto its grid from the `old` one."""
-        pattern = graded.adapted_grid(self._limit_outline(room), pattern, demand, zones)
-        return pattern, nearest_transfer(old, pattern, self.diameter)
-
-    def _finer(self, room: float, pattern: Grid, old: Grid, times: int, from_times: int) -> Transfer:
-        """From the pattern's grid divided `from_times`, which is `old`, to it divided `times`."""
-        return refine(old, times // from_times)
-
-    def _displacement_grids(self, bedrock: float, zones: int) -> tuple[Grid, Grid]:
-        """Two nested grids. Displacements spread through all the ground, so they are graded gently."""
-        depth = self._ratio(self.cover) + 1
-        outline = self._outline(4 * self._ratio(bedrock), -self._ratio(bedrock))
-        centre = self._ratio(max(self._axes or [0]))
-        trough = tuple((centre + along * depth, 0.0, depth / 3) for along in (-1.5, -1, -0.5, 0.5, 1, 1.5))
-        coarse = graded.even_grid(replace(outline, details=outline.details + trough), zones)
-        return coarse, refine(coarse).grid
-
-    def _setup(self, grid: Grid) -> Setup:
-        setup = Setup.blank(grid)
-        for name, value in self.ground._zone_properties().items():
-            setup.properties[name][:] = value
-        setup.restraints = [Restraint(name, None) for name in (LINING, SYMMETRY, SIDE) if name in grid.groups]
-        setup.restraints += [Restraint(BASE, axis) for axis in np.eye(self._dimension).tolist()]
-        setup.pressures = {SURFACE: self.surcharge, SUPPORT: self.support}
-        setup.gravity = 1.0
-        return setup
+    def _axis_depth(self) -> float:
+        """The depth of the middle of the support."""
+        return 0.0

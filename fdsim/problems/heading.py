@@ -3,17 +3,22 @@
 from dataclasses import dataclass
 
 from fdsim._records import stored
-from fdsim.grid.outline import Outline, chain
-from fdsim.problems.base import BASE, LINING, SIDE, SUPPORT, SURFACE, Problem
+from fdsim.grid.outline import Line, Outline, chain
+from fdsim.problems.names import BASE, LINING, SIDE, SUPPORT, SURFACE
+from fdsim.problems.opening import Opening
 
 
 @stored("heading")
 @dataclass(frozen=True)
-class Heading(Problem):
+class Heading(Opening):
     """A vertical face of height `diameter` at x = 0, in plane strain, with a smooth rigid lining behind it.
 
     `cover` is the ground over the crown. `support` pushes on the face, and `surcharge` on the surface.
     """
+
+    @property
+    def _mirrored(self) -> bool:
+        return False
 
     @property
     def _opening_in_grid(self) -> float:
@@ -32,4 +37,7 @@ class Heading(Problem):
             LINING, (0, crown), SUPPORT, (0, invert), LINING, (behind, invert), SIDE, (behind, base),
         )  # fmt: skip
         details = (0, crown, min(0.08, -crown / 3)), (0, invert, 0.08), (0, 0, -crown / 2)
-        return Outline(curves, details, self.diameter)
+        closure = Line(SIDE, (behind, crown), (behind, invert))
+        return Outline(
+            curves, details, self.diameter, closures=(closure,), hollow=True, steps=((0, crown), (0, invert))
+        )

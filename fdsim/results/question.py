@@ -46,6 +46,9 @@ class Question:
         if self.method == "displacement" and self.analysis in (SAFETY, GRAVITY):
             raise InputError(f"displacement control finds a pressure, not a {self.analysis.replace('-', ' ')}")
 
+        if isinstance(self.problem, Problem):
+            self.problem._require_answer(self.analysis)
+
     @property
     def varies_pressure(self) -> bool:
         return self.analysis in (COLLAPSE, BLOWOUT)
@@ -69,4 +72,8 @@ class Question:
     @property
     def sense(self) -> float:
         """The direction in which the unknown moves toward failure."""
-        return -1.0 if self.analysis == COLLAPSE else 1.0
+        return sense_of(self.problem, self.analysis)
+
+
+def sense_of(problem: Problem | Model, analysis: str) -> float:
+    return -1.0 if analysis == COLLAPSE and not getattr(problem, "_pushed_to_collapse", False) else 1.0

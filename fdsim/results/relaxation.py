@@ -40,14 +40,7 @@ class RelaxationQuestion:
         object.__setattr__(self, "stages", count("stages", self.stages))
         number("stages", self.stages, most=1000)
         choice("accuracy", self.accuracy, ACCURACIES)
-        invert = self.problem.cover + self.problem.diameter
-        depth = invert + max(2 * self.problem.diameter, invert / 2) if self.bedrock is None else self.bedrock
-        least = invert + self.problem.diameter / 4
-        object.__setattr__(
-            self,
-            "bedrock",
-            number("bedrock", depth, least=least, most=100 * invert, why="it is a depth below the surface"),
-        )
+        object.__setattr__(self, "bedrock", self.problem._bedrock(self.bedrock))
         if isinstance(self.to, str):
             choice("end of the relaxation", self.to, ("collapse", "blowout"))
         else:

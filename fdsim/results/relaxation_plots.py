@@ -10,7 +10,7 @@ from fdsim._types import Floats
 from fdsim.io.cuts import displacement_field, draw_cuts, zone_field
 from fdsim.io.drawing import Section, finish, new_figure, window_around
 from fdsim.io.files import FilePath
-from fdsim.problems.base import SUPPORT
+from fdsim.problems.names import SUPPORT
 
 if TYPE_CHECKING:
     from fdsim.results.relaxation import Relaxation, Stage
@@ -46,8 +46,9 @@ def _small_unit(units: tuple[str, str]) -> tuple[float, str]:
 
 def _around_opening(result: "Relaxation") -> Floats:
     wall = result.grid.nodes[result.grid.nodes_of(SUPPORT)]
-    reach = np.abs(wall[:, :-1]).max(axis=0) + 0.8 * result.problem._axis_depth
-    return np.array([[*-reach, wall[:, -1].min()], [*reach, 0]])
+    depth = max(result.problem._axis_depth, result.problem._scale)
+    reach = np.abs(wall[:, :-1]).max(axis=0) + 0.8 * depth
+    return np.array([[*-reach, min(wall[:, -1].min(), -depth)], [*reach, 0]])
 
 
 def _solid(figure: Figure, result: "Relaxation", stage: "Stage", kind: str, units: tuple[str, str]) -> None:

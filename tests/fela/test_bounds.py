@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 import fdsim
 from fdsim import fela
 from fdsim.grid.outline import Outline, chain
-from fdsim.problems.base import BASE, SIDE, SUPPORT, SURFACE, SYMMETRY, Problem
+from fdsim.problems.base import Problem
+from fdsim.problems.names import BASE, SIDE, SUPPORT, SURFACE, SYMMETRY
 
 CLAY = fdsim.Tresca(45, 18)
 

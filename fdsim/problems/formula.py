@@ -1,0 +1,112 @@
+"""A property as a function of position: a formula in text, or a Python function."""
+
+import ast
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from fdsim._checks import choice
+from fdsim._records import stored
+from fdsim._types import Floats
+from fdsim.errors import InputError
+
+_LONGEST = 500
+_VARIABLES = ("x", "y", "z", "depth", "pi")
+_FUNCTIONS: dict[str, Any] = {name: getattr(np, name) for name in ("sqrt", "exp", "log", "sin", "cos", "tanh", "abs")}
+_FUNCTIONS |= {"min": lambda a, b: np.minimum(a, b), "max": lambda a, b: np.maximum(a, b)}
+_FUNCTIONS |= {"where": lambda test, a, b: np.where(test, a, b)}
+_OPERATORS: dict[type, Any] = {
+    ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,
+    ast.Pow: operator.pow, ast.USub: operator.neg, ast.UAdd: operator.pos,
+    ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
+}  # fmt: skip
+
+
+@stored("function")
+class Function:
+    """A file keeps only its name, since code is never stored."""
+
+    def __init__(self, function: Callable[..., Any] | None, name: str) -> None:
+        self.function, self.name = function, name
+
+    def __repr__(self) -> str:
+        return f"<function {self.name}>"
+
+    def __call__(self, *coordinates: Floats) -> Any:
+        if self.function is None:
+            raise InputError(f"the function {self.name} was not saved with this file: build the problem again")
+        try:
+            return self.function(*coordinates)
+        except (TypeError, ValueError):
+            pass  # it may take single numbers only
+        try:
+            return np.vectorize(self.function, otypes=[float])(*coordinates)
+        except TypeError as error:
+            axes = ", ".join("xyz"[: len(coordinates)])
+            raise InputError(f"the function {self.name} must take ({axes}) and give a number: {error}") from error
+
+    def _fields_to_store(self) -> dict[str, str]:
+        return {"name": self.name}
+
+    @classmethod
+    def _from_stored(cls, name: str) -> "Function":
+        return cls(None, name)
+
+
+def checked(name: str, rule: Any) -> str | Function:
+    if isinstance(rule, str):
+        evaluate(rule, np.ones((1, 3)))
+        return rule
+    if not callable(rule):
+        raise InputError(f'{name} must be a function of position or a formula such as "20 + 2 * depth", not {rule!r}')
+    return rule if isinstance(rule, Function) else Function(rule, getattr(rule, "__name__", type(rule).__name__))
+
+
+def uses_x(rule: str | Function) -> bool:
+    return not isinstance(rule, str) or any(getattr(node, "id", "") == "x" for node in ast.walk(_parsed(rule)))
+
+
+def evaluate(rule: str | Function, points: Floats) -> Floats:
+    if isinstance(rule, str):
+        variables = dict(zip("xyz", points.T, strict=False)) | {"depth": -points[:, -1], "pi": np.pi}
+        try:
+            with np.errstate(all="ignore"):  # what is not finite is refused later, with its place
+                values = _value(_parsed(rule), variables)
+        except (InputError, TypeError) as error:
+            raise InputError(f"the formula {rule!r} has a fault: {error}") from None
+    else:
+        values = rule(*points.T.copy())
+    try:
+        return np.broadcast_to(np.asarray(values, float), len(points))
+    except (TypeError, ValueError):
+        raise InputError(f"{rule!r} must give one number for each position") from None
+
+
+def _parsed(text: str) -> ast.expr:
+    if len(text) > _LONGEST:
+        raise InputError(f"it is longer than {_LONGEST} characters")
+    try:
+        return ast.parse(text.strip().lower().replace("^", "**"), mode="eval").body
+    except (SyntaxError, ValueError):
+        raise InputError("it is not arithmetic such as 20 + 1.5 * depth") from None
+
+
+def _value(node: ast.expr, variables: dict[str, Any]) -> Any:
+    """Only arithmetic is interpreted, so a case file can run no code."""
+    match node:
+        case ast.Constant(value=int(value) | float(value)):
+            return np.float64(str(value)) if not isinstance(value, bool) else float(value)
+        case ast.Name(id=name):
+            return variables[choice("variable", name, (known for known in _VARIABLES if known in variables))]
+        case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
+            return _OPERATORS[type(sign)](_value(operand, variables))
+        case ast.BinOp(a, sign, b) | ast.Compare(a, [sign], [b]) if type(sign) in _OPERATORS:
+            return 1.0 * _OPERATORS[type(sign)](_value(a, variables), _value(b, variables))
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+            function = _FUNCTIONS[choice("function", name, _FUNCTIONS)]
+            if isinstance(function, np.ufunc) and len(arguments) != 1:
+                raise InputError(f"{name} takes one number")
+            return function(*(_value(argument, variables) for argument in arguments))
+    raise InputError(f"{ast.unparse(node)!r} is not arithmetic. Numbers take a decimal point")

@@ -1,0 +1,135 @@
+"""How a problem's outline becomes grids. A pattern is the plane grid from which the others are made."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fdsim._types import Floats
+from fdsim.grid import graded
+from fdsim.grid.cutting import with_levels
+from fdsim.grid.extruded import extruded, without
+from fdsim.grid.grid import Grid
+from fdsim.grid.outline import Outline
+from fdsim.grid.refine import Transfer, nearest_transfer, refine
+from fdsim.problems.names import OPENING, SIDE, WALLS
+
+
+class Domain(Protocol):
+    """What a layout asks of a problem."""
+
+    @property
+    def _scale(self) -> float: ...
+    @property
+    def _levels(self) -> list[float]: ...
+    @property
+    def _axes(self) -> list[float] | None: ...
+    @property
+    def _axis_depth(self) -> float: ...
+    def _extent(self, room: float) -> tuple[float, float]: ...
+    def _loaded_outline(self, reach: float, base: float) -> Outline: ...
+
+
+@dataclass(frozen=True)
+class Layout:
+    """In a plane, the pattern is the grid itself. `room` is the size of the domain against the usual one."""
+
+    problem: Domain
+
+    def outline(self, room: float) -> Outline:
+        return with_levels(self.problem._loaded_outline(*self.problem._extent(room)), self.problem._levels)
+
+    def first_pattern(self, room: float) -> Grid:
+        return graded.first_grid(self.outline(room))
+
+    def grid_of(self, room: float, pattern: Grid) -> Grid:
+        return pattern
+
+    def first_grid(self, room: float = 1.0) -> Grid:
+        return self.grid_of(room, self.first_pattern(room))
+
+    def adapted(self, room: float, pattern: Grid, old: Grid, demand: Floats, zones: int) -> tuple[Grid, Transfer]:
+        """A pattern of about `zones` zones, and the way onto its grid from the `old` one."""
+        pattern = graded.adapted_grid(self.outline(room), pattern, self._in_pattern(pattern, old, demand), zones)
+        return pattern, nearest_transfer(old, self.grid_of(room, pattern), self.problem._scale)
+
+    def _in_pattern(self, pattern: Grid, old: Grid, demand: Floats) -> Floats:
+        return demand
+
+    def finer(self, room: float, pattern: Grid, old: Grid, times: int, from_times: int) -> Transfer:
+        """From the pattern's grid divided `from_times`, which is `old`, to it divided `times`."""
+        return refine(old, times // from_times)
+
+    def displacement_grids(self, bedrock: float, zones: int) -> tuple[Grid, Grid]:
+        """Two nested grids, in which any opening is the zone group OPENING or is left out."""
+        coarse = self.even_pattern(4 * bedrock, bedrock, zones)
+        return coarse, refine(coarse).grid
+
+    def opened(self, grid: Grid) -> Grid:
+        """One of the displacement grids, with its opening dug."""
+        return (
+            without(grid, np.isin(np.arange(len(grid.zones)), grid.zones_of(OPENING)))
+            if OPENING in grid.groups
+            else grid
+        )
+
+    def even_pattern(self, reach: float, bedrock: float, zones: int) -> Grid:
+        """Displacements spread through all the ground, so it is graded gently."""
+        problem, scale = self.problem, self.problem._scale
+        outline = problem._loaded_outline(round(reach / scale, 9), -round(bedrock / scale, 9))
+        depth = round(problem._axis_depth / scale + 0.5, 9)
+        centres = {round(axis / scale, 9) for axis in problem._axes or [0]}
+        offsets = (-1.5, -1, -0.5, 0.5, 1, 1.5)
+        trough = tuple((centre + along * depth, 0.0, depth / 3) for centre in sorted(centres) for along in offsets)
+        whole = with_levels(replace(outline, details=outline.details + trough).filled(WALLS), problem._levels)
+        return with_opening(graded.even_grid(self._coarsened(whole), zones), outline)
+
+    def _coarsened(self, outline: Outline) -> Outline:
+        return outline
+
+
+def with_opening(grid: Grid, hollow: Outline) -> Grid:
+    """Name the zones that are not in the `hollow` outline."""
+    if (filling := ~hollow.contains(grid.centres / hollow.scale)).any():
+        grid.name_zones(OPENING, filling)
+    return grid
+
+
+@dataclass(frozen=True)
+class ExtrudedLayout(Layout):
+    """The pattern is a cross-section. `ends` gives its slices for a reach, and `carved` makes the opening."""
+
+    ends: Callable[[float], Floats]
+    carved: Callable[[Grid], Grid]
+
+    def outline(self, room: float) -> Outline:
+        return self._coarsened(with_levels(self._hollow(room).filled(WALLS), self.problem._levels))
+
+    def _hollow(self, room: float) -> Outline:
+        return self.problem._loaded_outline(*self.problem._extent(room))
+
+    def _coarsened(self, outline: Outline) -> Outline:
+        """Each zone of the pattern costs a whole row of hexahedra."""
+        return replace(outline, details=tuple((x, y, 2 * size) for x, y, size in outline.details))
+
+    def grid_of(self, room: float, pattern: Grid) -> Grid:
+        ends = self.ends(self.problem._extent(room)[0]) * self.problem._scale
+        section = pattern if OPENING in pattern.groups else with_opening(pattern, self._hollow(room))
+        return self.carved(extruded(section, ends, SIDE))
+
+    def _in_pattern(self, pattern: Grid, old: Grid, demand: Floats) -> Floats:
+        owner = KDTree(pattern.centres).query(old.centres[:, [0, 2]])[1]
+        return np.bincount(owner, demand * old._volumes(), len(pattern.zones)) / pattern._volumes()
+
+    def finer(self, room: float, pattern: Grid, old: Grid, times: int, from_times: int) -> Transfer:
+        return refine(self.grid_of(room, pattern), times, from_times)
+
+    def displacement_grids(self, bedrock: float, zones: int) -> tuple[Grid, Grid]:
+        scale = self.problem._scale
+        coarse = extruded(self.even_pattern(2 * bedrock, bedrock, zones), self.ends(2 * bedrock / scale) * scale, SIDE)
+        return coarse, refine(coarse).grid
+
+    def opened(self, grid: Grid) -> Grid:
+        return self.carved(grid)

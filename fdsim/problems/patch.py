@@ -1,0 +1,75 @@
+"""What a trapdoor and a footing share: a level patch of boundary, long, round or rectangular."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fdsim._checks import flag, number_field
+from fdsim._types import Floats
+from fdsim.errors import InputError
+from fdsim.grid.extruded import slice_ends, without
+from fdsim.grid.grid import Grid
+from fdsim.problems.base import Problem
+from fdsim.problems.layouts import ExtrudedLayout, Layout
+from fdsim.problems.names import SUPPORT
+from fdsim.problems.strip import Strip
+
+
+@dataclass(frozen=True, kw_only=True)
+class Patch(Problem):
+    """It is `width` across. It is a circle if `axisymmetric`, and with a `length` it is a rectangle, in 3D."""
+
+    axisymmetric: bool = False
+    length: float | None = None
+    strips: Sequence[Strip] = ()
+
+    _scale_name: ClassVar[str] = "width"
+    _surroundings: ClassVar[str]  # the boundary round the patch
+
+    def __post_init__(self) -> None:
+        number_field(self, "width", above=0)
+        flag("axisymmetric", self.axisymmetric)
+        number_field(self, "length", optional=True, above=0)
+        if self.length:
+            self._check_ratio("length", 0.2, 50)
+        super().__post_init__()
+        if self.axisymmetric and self.length:
+            raise InputError(f"an axisymmetric patch is a circle, so it cannot have a length of {self.length:g}")
+        if self.axisymmetric and any(strip.start < 0 for strip in self.strips):
+            raise InputError("about an axis a strip is a ring between two radii, so its start cannot be negative")
+
+    @property
+    def _axisymmetric(self) -> bool:
+        return self.axisymmetric
+
+    @property
+    def _dimension(self) -> int:
+        return 3 if self.length else 2
+
+    @property
+    def _area_in_grid(self) -> float:
+        if self.axisymmetric:
+            return math.pi * self._scale**2 / 4
+        return self._scale * (self.length or 1) / (1 + self._mirrored)
+
+    @property
+    def _opening_in_grid(self) -> float:
+        return self._area_in_grid * self._scale
+
+    @property
+    def _layout(self) -> Layout:
+        return ExtrudedLayout(self, self._slice_ends, self._carved) if self.length else Layout(self)
+
+    def _slice_ends(self, reach: float) -> Floats:
+        half = self._ratio(self.length or 0) / 2
+        return slice_ends(-half - reach, half + reach, [(-half, 0.08), (half, 0.08)])
+
+    def _carved(self, grid: Grid) -> Grid:
+        grid, sides = without(grid, np.zeros(len(grid.zones), bool)), grid._boundaries[SUPPORT]
+        beyond = np.abs(grid.centres[sides[:, 0], 1]) > (self.length or 0) / 2
+        around = np.vstack([grid._boundaries[self._surroundings], sides[beyond]])
+        grid._boundaries |= {SUPPORT: sides[~beyond], self._surroundings: around}
+        return grid

@@ -1,0 +1,93 @@
+"""A plane slope between level ground."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import ClassVar
+
+from fdsim._checks import number_field
+from fdsim._records import stored
+from fdsim.engine.pressures import Profile
+from fdsim.errors import InputError
+from fdsim.grid.outline import Outline, Point, chain
+from fdsim.materials.base import Material
+from fdsim.problems.base import Problem
+from fdsim.problems.ground import Ground
+from fdsim.problems.names import BASE, BEDROCK, SIDE, SURFACE
+from fdsim.problems.strip import Strip
+
+_DEEPEST = 8  # the room at which the base counts as bedrock
+
+
+@stored("slope")
+@dataclass(frozen=True)
+class Slope(Problem):
+    """It rises at `angle` from its toe at x = 0 to its crest at height 0, behind which `surcharge` pushes.
+
+    `foundation` is the depth of ground between the toe and rough bedrock. By default there is no bedrock.
+    """
+
+    height: float
+    angle: float
+    ground: Material | Ground
+    surcharge: float = 0.0
+    _: KW_ONLY
+    foundation: float | None = None
+    strips: Sequence[Strip] = ()
+
+    _scale_name: ClassVar[str] = "height"
+
+    def __post_init__(self) -> None:
+        number_field(self, "height", above=0)
+        number_field(self, "angle", least=3, most=90, why="it is in degrees from the horizontal")
+        number_field(self, "foundation", optional=True, least=0)
+        if self.foundation:
+            self._check_ratio("foundation", 0.01, 50)
+        object.__setattr__(self, "support", 0.0)
+        super().__post_init__()
+
+    @property
+    def _mirrored(self) -> bool:
+        return False
+
+    @property
+    def _run(self) -> float:
+        """From toe to crest, in heights."""
+        return round(math.tan(math.radians(90 - self.angle)), 9)
+
+    @property
+    def _lowest_surface(self) -> float:
+        return -self.height
+
+    @property
+    def _surface_pressure(self) -> float:
+        return 0.0
+
+    @property
+    def _profiles(self) -> list[Profile]:
+        ends = [(self._run + 1e-8) * self.height, 1e6 * self.height]  # clear of an upright face
+        return super()._profiles + [Profile(SURFACE, 0, ends, [self.surcharge] * 2)] * bool(self.surcharge)
+
+    def _extent(self, room: float) -> tuple[float, float]:
+        size = 1 + self._run / 4
+        if self.foundation is not None:
+            return 2 * room * (size + self._ratio(self.foundation)), -1 - self._ratio(self.foundation)
+        room = self._holding_layers(room, 1 + size)
+        return 2 * room * size * (1 if room < _DEEPEST else 1.5), -1 - min(room, 4 * _DEEPEST) * size
+
+    def _outline(self, reach: float, base: float) -> Outline:
+        far, toe = self._run + reach, (0, -1)
+        bottomless = self.foundation is None and -base < 1 + _DEEPEST * (1 + self._run / 4)
+        floor = BASE if bottomless else BEDROCK
+        right: tuple[Point | str, ...] = (floor, (far, base), SIDE, (far, 0), SURFACE, (self._run, 0), SURFACE, toe)
+        if self.foundation == 0:
+            curves = chain(toe, *right)
+        else:
+            curves = chain((-reach, base), *right, SURFACE, (-reach, -1), SIDE, (-reach, base))
+        face = tuple((self._run * up, up - 1, 0.25) for up in (0.25, 0.5, 0.75, 1))
+        return Outline(curves, ((*toe, 0.1), *face, (self._run + 0.5, 0, 0.3)), self.height, steps=(toe,))
+
+    def _require_answer(self, analysis: str) -> None:
+        super()._require_answer(analysis)
+        if analysis.endswith("pressure"):
+            raise InputError("a Slope has no support pressure: ask for its factor of safety or its gravity factor")
