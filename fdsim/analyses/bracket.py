@@ -74,8 +74,8 @@ class Bracket:
         shear = fields.shear_intensity(flow.stress)
         local = rig.strength(flow.stress) + 0.1 * shear[rig.ground].mean()
         force = np.linalg.norm(flow.force, axis=1)[rig.setup.grid.zones].max(axis=1)
-        areas = rig.sizes ** (rig.setup.grid.nodes.shape[1] - 1)
-        ratio = (force / np.maximum(local * areas, 1e-300))[rig.ground].max()
+        areas = rig.volumes / rig.sizes
+        ratio = (force[rig.ground] / np.maximum(local * areas, 1e-300)[rig.ground]).max()
         return bool(ratio < 0.02 * self.tolerance and self.speeds[-1] <= 0.2 * max(self.speeds)) or ratio < 1e-9
 
     def _running_away(self, rig: Rig, flow: Flow) -> bool:

@@ -47,13 +47,14 @@ class Rig:
         self.gauge = fields.StrainGauge(grid)
         self.ground = ~setup.excavated
         self.volumes = self.gauge.volumes.sum(axis=1) / 2 * self.ground
-        self.sizes = (self.gauge.volumes.sum(axis=1) / 2) ** (1 / grid.nodes.shape[1])
+        self.sizes = grid._volumes() ** (1 / grid.nodes.shape[1])  # of a ring, that of its section
         self.associated = bool((setup.in_ground("dilation") == setup.in_ground("friction")).all())
         self.lengthen(1)
         self.steps = 0
         self.unit_support = np.zeros(grid.nodes.shape)
         if question.load in setup.pressures:
-            self.unit_support = boundary.unit_pressure(self.stepper.loaded[question.load], grid.nodes)
+            side_nodes = self.stepper.loaded[question.load]
+            self.unit_support = boundary.unit_pressure(side_nodes, grid.nodes, grid._axisymmetric)
         self.unit_load = self.unit_support if question.varies_pressure else self.stepper.weight
         self.factor = 1.0
         rows = np.repeat(np.arange(state.zones), grid.zones.shape[1])

@@ -8,7 +8,8 @@ from fdsim._checks import choice
 from fdsim._types import Floats, Ints
 from fdsim.engine.setup import Restraint, Setup
 from fdsim.errors import InputError
-from fdsim.grid import geometry
+from fdsim.grid import geometry, rings
+from fdsim.grid.grid import Grid
 from fdsim.grid.validity import place, set_labels
 
 # Sides of one roller that meet at more than 40 degrees make a corner, which is held both ways.
@@ -34,8 +35,12 @@ def loaded_sides(setup: Setup, group: str) -> Ints:
     return exposed[np.isin(label[: len(exposed)], label[len(exposed) :])]
 
 
-def unit_pressure(side_nodes: Ints, positions: Floats) -> Floats:
-    return -geometry.sum_at_nodes(side_nodes, geometry.side_normals(positions[side_nodes]), len(positions))
+def _side_normals(points: Floats, axisymmetric: bool) -> Floats:
+    return rings.side_normals(points) if axisymmetric else geometry.side_normals(points)
+
+
+def unit_pressure(side_nodes: Ints, positions: Floats, axisymmetric: bool = False) -> Floats:
+    return -geometry.sum_at_nodes(side_nodes, _side_normals(positions[side_nodes], axisymmetric), len(positions))
 
 
 def profile_forces(setup: Setup) -> Floats:
@@ -45,9 +50,10 @@ def profile_forces(setup: Setup) -> Floats:
         side_nodes = grid._side_nodes(loaded_sides(setup, profile.group))
         points = grid.nodes[side_nodes]
         middles = points.mean(axis=1, keepdims=True)
-        # A node's share of a side has its centroid a third of the way from the side's middle to the node.
-        pressures = profile.at(middles + (points - middles) / 3, middles)
-        force -= geometry.sum_at_nodes(side_nodes, pressures[..., None] * geometry.side_normals(points), len(force))
+        # A node's share of a flat side has its centroid a third of the way from the side's middle to the node.
+        centroids = rings.share_centroids(points) if grid._axisymmetric else middles + (points - middles) / 3
+        pushes = profile.at(centroids, middles)[..., None] * _side_normals(points, grid._axisymmetric)
+        force -= geometry.sum_at_nodes(side_nodes, pushes, len(force))
     return force
 
 
@@ -57,14 +63,29 @@ def unit_gravity(setup: Setup) -> Floats:
     A zone holds one mean stress, so the rise of pressure across it is added here as a balanced set of forces.
     Without it, large zones in soft clay could not carry even a hydrostatic stress.
     """
-    grid, shape = setup.grid, setup.grid._shape
-    corners = grid.nodes[grid.zones]
+    grid = setup.grid
+    forces = _ring_weights(grid) if grid._axisymmetric else _zone_weights(grid)
+    unit_weight = np.nan_to_num(setup.properties["unit_weight"]) * setup.presence
+    return geometry.sum_at_nodes(grid.zones, forces * unit_weight[:, None, None], len(grid.nodes))
+
+
+def _zone_weights(grid: Grid) -> Floats:
+    corners, shape = grid.nodes[grid.zones], grid._shape
     volumes, gradients = geometry.gradients(corners, shape)
     heights = corners[:, shape.simplices, -1].mean(axis=2) - geometry.centroids(corners, shape)[:, -1:]
     forces = -np.einsum("zs,zsca->zca", volumes / 2 * heights, gradients)
     forces[..., -1] -= geometry.corner_volumes(volumes, shape)
-    unit_weight = np.nan_to_num(setup.properties["unit_weight"]) * setup.presence
-    return geometry.sum_at_nodes(grid.zones, forces * unit_weight[:, None, None], len(grid.nodes))
+    return forces
+
+
+def _ring_weights(grid: Grid) -> Floats:
+    """By the divergence theorem, these are the forces with which a fluid in each zone would press on its sides."""
+    corners = grid.nodes[grid.zones]
+    levels, forces = geometry.centroids(corners, grid._shape)[:, None, -1:], np.zeros(corners.shape)
+    for side in grid._shape.sides:
+        points = corners[:, side]
+        forces[:, side] += (levels - rings.share_centroids(points)[..., -1:]) * rings.side_normals(points)
+    return forces
 
 
 def freedoms(setup: Setup) -> Freedoms:
@@ -80,6 +101,8 @@ def freedoms(setup: Setup) -> Freedoms:
         np.add.at(held, nodes, directions[:, :, None] * directions[:, None, :])
         np.add.at(demanded, nodes, directions * restraint.velocity)
         np.add.at(squares, nodes, restraint.velocity**2)
+    on_axis = setup.grid._axisymmetric & (setup.grid.nodes[:, 0] == 0)
+    held[on_axis, 0, 0] += 1
     projectors, prescribed = np.tile(np.eye(dimension), (count, 1, 1)), np.zeros((count, dimension))
     nodes = np.flatnonzero(held.any(axis=(1, 2)))
     if len(nodes):
@@ -93,6 +116,7 @@ def freedoms(setup: Setup) -> Freedoms:
         raise InputError(
             f"node {clashes[0]} at {place(setup.grid.nodes[clashes[0]])} is given two different velocities, "
             f"by the groups {', '.join(map(repr, groups))}"
+            + (" and by the axis, which holds it radially" if on_axis[clashes[0]] else "")
         )
     return Freedoms(projectors, prescribed)
 
@@ -103,7 +127,8 @@ def _held_directions(setup: Setup, restraint: Restraint) -> tuple[Ints, Floats]:
         nodes = grid.nodes_of(restraint.group)
         return nodes, np.tile(restraint.direction, (len(nodes), 1))
     side_nodes = grid._side_nodes(loaded_sides(setup, restraint.group))
-    shares = geometry.side_normals(grid.nodes[side_nodes]).reshape(side_nodes.size, grid.nodes.shape[1])
+    points, by_share = grid.nodes[side_nodes], (side_nodes.size, grid.nodes.shape[1])
+    shares = geometry.side_normals(points).reshape(by_share)
     nodes, local = np.unique(side_nodes.ravel(), return_inverse=True)
     units = shares / np.linalg.norm(shares, axis=1, keepdims=True)
     spread = np.zeros((len(nodes), shares.shape[1], shares.shape[1]))
@@ -111,7 +136,7 @@ def _held_directions(setup: Setup, restraint: Restraint) -> tuple[Ints, Floats]:
     strengths, axes = np.linalg.eigh(spread)
     distinct = strengths > _CORNER * strengths[:, -1:]
     # On a smooth boundary, the area-weighted normal is the one that lets no volume through.
-    normals = geometry.sum_at_nodes(local, shares, len(nodes))
+    normals = geometry.sum_at_nodes(local, _side_normals(points, grid._axisymmetric).reshape(by_share), len(nodes))
     lengths = np.linalg.norm(normals, axis=1)
     smooth = (distinct.sum(axis=1) == 1) & (lengths > 0)
     axes[smooth, :, -1] = normals[smooth] / lengths[smooth, None]

@@ -4,7 +4,7 @@ import numpy as np
 
 from fdsim._types import Floats
 from fdsim.engine.setup import Setup
-from fdsim.grid import geometry
+from fdsim.grid import geometry, rings
 from fdsim.grid.grid import Grid
 
 
@@ -13,7 +13,10 @@ class StrainGauge:
 
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
-        self.volumes, gradients = geometry.gradients(grid.nodes[grid.zones], grid._shape)
+        corners = grid.nodes[grid.zones]
+        self.volumes, gradients = geometry.gradients(corners, grid._shape)
+        if grid._axisymmetric:
+            self.volumes, self._hoop_gradients = grid._simplex_volumes(corners), rings.hoop_gradients(corners)
         if middles := list(grid._shape.middles):
             shares = self.volumes[:, middles] / self.volumes[:, middles].sum(axis=1, keepdims=True)
             gradients[:, middles] = np.einsum("zs,zsca->zca", shares, gradients[:, middles])[:, None]
@@ -27,6 +30,8 @@ class StrainGauge:
             i, j = ("xyz".index(axis) for axis in name)
             if j < dimension:
                 rates[..., column] = (by_axis[..., i, j] + by_axis[..., j, i]) / 2
+        if self._grid._axisymmetric:
+            rates[..., 2] = np.einsum("zsc,zc->zs", self._hoop_gradients, velocity[self._grid.zones, 0])
         return rates
 
 

@@ -4,21 +4,42 @@ import numpy as np
 
 from fdsim._jit import kernel
 from fdsim._types import Floats
-from fdsim.grid import geometry
-from fdsim.grid.shapes import Shape
+from fdsim.grid import geometry, rings
+from fdsim.grid.grid import Grid
+from fdsim.grid.shapes import QUAD
 
 _ZONES_AT_ONCE = 4096
 
 
-def stiffness_row_sums(corners: Floats, shape: Shape, shear: Floats, lame: Floats) -> Floats:
+def stiffness_row_sums(corners: Floats, grid: Grid, shear: Floats, lame: Floats) -> Floats:
     """For each corner of each zone, Gershgorin's bound on the stiffness. A mass of a quarter of it is stable."""
     sums = np.empty(corners.shape[:2])
     scratch = np.empty(corners.shape[1:]), np.empty((corners.shape[2],) * 2)
     for start in range(0, len(corners), _ZONES_AT_ONCE):
         part = slice(start, start + _ZONES_AT_ONCE)
-        volumes, gradients = geometry.gradients(corners[part], shape)
-        _sum_rows(volumes / 2, gradients, shear[part].copy(), lame[part].copy(), sums[part], *scratch)
+        if grid._axisymmetric:
+            sums[part] = _ring_row_sums(corners[part], shear[part], lame[part])
+        else:
+            volumes, gradients = geometry.gradients(corners[part], grid._shape)
+            _sum_rows(volumes / 2, gradients, shear[part].copy(), lame[part].copy(), sums[part], *scratch)
     return sums
+
+
+def _ring_row_sums(corners: Floats, shear: Floats, lame: Floats) -> Floats:
+    """For rings that trade no volume, since trading can only soften them."""
+    areas, gradients = geometry.gradients(corners, QUAD)
+    weights = areas * rings.girths(corners) / 2
+    # Each strain is an array (zone, triangle, corner, axis) of its response to the displacements.
+    hoop = rings.hoop_gradients(corners)[..., None] * (1, 0)
+    stretch, distortion = gradients * (1, -1), gradients[..., ::-1]
+    swelling = np.einsum("zs,zsca->zca", weights / weights.sum(axis=1, keepdims=True), gradients + hoop)[:, None]
+    terms = (swelling, lame), (swelling - hoop, shear), (hoop, 2 * shear), (stretch, shear), (distortion, shear)
+    stiffness = np.zeros((len(corners), 8, 8))
+    for strain, modulus in terms:
+        rows = strain.reshape(len(corners), -1, 8)
+        weighted = (modulus[:, None] * weights)[..., None] * rows
+        stiffness += weighted.swapaxes(1, 2) @ np.broadcast_to(rows, weighted.shape)
+    return np.linalg.norm(stiffness.reshape(-1, 4, 2, 4, 2), axis=(2, 4)).sum(axis=2)
 
 
 @kernel

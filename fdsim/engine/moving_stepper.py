@@ -7,12 +7,15 @@ from fdsim.engine.motion import Controls
 from fdsim.engine.setup import Setup
 from fdsim.engine.state import State
 from fdsim.engine.stepper import Stepper
+from fdsim.errors import InputError
 
 
 class MovingStepper(Stepper):
     """Pressures count among the zone forces here, because they change with the grid."""
 
     def __init__(self, setup: Setup, state: State, damping: Controls, sized_at: Floats) -> None:
+        if setup.grid._axisymmetric:
+            raise InputError("axisymmetry works only in small strain: build the model without large_strain")
         super().__init__(setup, state, damping)
         self.resize_masses(sized_at)
 

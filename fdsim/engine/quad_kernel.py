@@ -124,6 +124,18 @@ def return_triangle(material: Floats, work: Floats, triangle: int, lane: int) ->
 
 
 @inlined
+def return_triangles(material: Floats, work: Floats) -> None:
+    for lane in range(LANES):
+        store_surface(material, work, SURFACE, lane)
+    for lane in range(LANES):
+        return_triangle(material, work, 0, lane)
+        return_triangle(material, work, 1, lane)
+    for lane in range(LANES):
+        return_triangle(material, work, 2, lane)
+        return_triangle(material, work, 3, lane)
+
+
+@inlined
 def zone_mean(work: Floats, row: int, lane: int) -> float:
     first = mean = work[at(TRIAL + row, lane)]
     for triangle in range(1, 4):
@@ -205,14 +217,7 @@ def update_block(geometry: Floats, material: Floats, state: Floats, work: Floats
         elastic_trial(state, work, 2, lane, volume, e1, shear, lame)
         elastic_trial(state, work, 3, lane, volume, e3, shear, lame)
 
-    for lane in range(LANES):
-        store_surface(material, work, SURFACE, lane)
-    for lane in range(LANES):
-        return_triangle(material, work, 0, lane)
-        return_triangle(material, work, 1, lane)
-    for lane in range(LANES):
-        return_triangle(material, work, 2, lane)
-        return_triangle(material, work, 3, lane)
+    return_triangles(material, work)
 
     for lane in range(LANES):
         shear, lame = material[at(SHEAR, lane)], material[at(LAME, lane)]
@@ -229,28 +234,39 @@ def update_block(geometry: Floats, material: Floats, state: Floats, work: Floats
         store(work, 6, lane, corner_force(f3, f2[0], f0[1], weight))
 
 
+@inlined
+def gather_velocities(zones: Zones, block: int, velocity: Floats) -> None:
+    """Copy a block's corner velocities into the work space, and ask memory for the next block."""
+    corners, work = zones.corners[block], zones.work
+    one = np.uint64(1)  # unsigned indices spare Numba's test for negative ones
+    ahead = min(block + 1, len(zones.corners) - 1)
+    geometry, material, state = zones.geometry[ahead], zones.material[ahead], zones.state[ahead]
+    for lane in range(LANES):
+        for rows in (geometry, material, state):
+            if at(lane, 0) < len(rows):
+                fetch_row(rows, lane)
+        for corner in range(4):
+            x = np.uint64(corners[at(corner, lane)])
+            store(work, 2 * corner, lane, (velocity[x], velocity[x + one]))
+
+
+@inlined
+def scatter_forces(zones: Zones, block: int, force: Floats) -> None:
+    corners, work, one = zones.corners[block], zones.work, np.uint64(1)
+    for corner in range(4):
+        for lane in range(LANES):
+            x = np.uint64(corners[at(corner, lane)])
+            along, up = vector(work, 2 * corner, lane)
+            force[x] += along
+            force[x + one] += up
+
+
 @kernel
 def add_zone_forces(zones: Zones, velocity: Floats, force: Floats) -> None:
-    work = zones.work
-    one = np.uint64(1)  # unsigned indices spare Numba's test for negative ones
     for block in range(len(zones.corners)):
-        corners = zones.corners[block]
-        ahead = min(block + 1, len(zones.corners) - 1)
-        geometry, material, state = zones.geometry[ahead], zones.material[ahead], zones.state[ahead]
-        for lane in range(LANES):
-            for rows in (geometry, material, state):
-                if at(lane, 0) < len(rows):
-                    fetch_row(rows, lane)
-            for corner in range(4):
-                x = np.uint64(corners[at(corner, lane)])
-                store(work, 2 * corner, lane, (velocity[x], velocity[x + one]))
-        update_block(zones.geometry[block], zones.material[block], zones.state[block], work)
-        for corner in range(4):
-            for lane in range(LANES):
-                x = np.uint64(corners[at(corner, lane)])
-                along, up = vector(work, 2 * corner, lane)
-                force[x] += along
-                force[x + one] += up
+        gather_velocities(zones, block, velocity)
+        update_block(zones.geometry[block], zones.material[block], zones.state[block], zones.work)
+        scatter_forces(zones, block, force)
 
 
 @kernel

@@ -1,5 +1,7 @@
 """Quadrilaterals: their rows, and the calls of their kernels."""
 
+from types import ModuleType
+
 import numpy as np
 
 from fdsim._types import Floats, Ints
@@ -13,6 +15,7 @@ from fdsim.grid import geometry
 class QuadSweeper:
     STATE_ROWS, PLASTIC_STRAIN, TRADED = PLASTIC_STRAIN + 1, PLASTIC_STRAIN, slice(TRADED, PLASTIC_STRAIN)
     COST = 1
+    _KERNELS: ModuleType = quad_kernel
 
     @staticmethod
     def stresses(rows: Floats) -> Floats:
@@ -33,12 +36,12 @@ class QuadSweeper:
     def __init__(self, setup: Setup) -> None:
         self._setup, grid = setup, setup.grid
         self._corners = blocks.pack((grid.zones * 2).astype(np.uint32))
-        self._geometry = self._geometry_of(grid.nodes[grid.zones])
+        self._geometry = blocks.pack(self._geometry_rows(grid.nodes[grid.zones]))
         self._work = blocks.aligned((quad_kernel.WORK_ROWS * blocks.LANES,))
 
-    def _geometry_of(self, corners: Floats) -> Floats:
+    def _geometry_rows(self, corners: Floats) -> Floats:
         volumes = geometry.simplex_volumes(corners, self._setup.grid._shape)
-        return blocks.pack(np.column_stack([(corners[:, 1:] - corners[:, :1]).reshape(-1, 6), 0.5 / volumes]))
+        return np.column_stack([(corners[:, 1:] - corners[:, :1]).reshape(-1, 6), 0.5 / volumes])
 
     def _zones(self, material: Floats, state: Floats) -> blocks.Zones:
         return blocks.Zones(self._corners, self._geometry, material, state, self._work)
@@ -46,13 +49,13 @@ class QuadSweeper:
     def forces(self, material: Floats, state: Floats, displacement: Floats | None) -> Floats:
         """The forces of a step in which nothing moves, on the first geometry or a displaced one."""
         if displacement is not None:
-            self._geometry = self._geometry_of(self._setup.corners(displacement))
+            self._geometry = blocks.pack(self._geometry_rows(self._setup.corners(displacement)))
         force = np.zeros(self._setup.grid.nodes.shape)
-        quad_kernel.add_zone_forces(self._zones(material, state), np.zeros(force.size), force.reshape(-1))
+        self._KERNELS.add_zone_forces(self._zones(material, state), np.zeros(force.size), force.reshape(-1))
         return force
 
     def advance(self, material: Floats, state: Floats, nodes: Nodes, controls: Controls, steps: int) -> None:
-        quad_kernel.advance(self._zones(material, state), nodes, controls, steps)
+        self._KERNELS.advance(self._zones(material, state), nodes, controls, steps)
 
     def advance_moving(
         self,

@@ -9,10 +9,15 @@ from fdsim._types import Floats
 from fdsim.engine import blocks
 from fdsim.engine.hex_sweeper import HexSweeper
 from fdsim.engine.quad_sweeper import QuadSweeper
+from fdsim.engine.ring_sweeper import RingSweeper
 from fdsim.grid.grid import Grid
 from fdsim.grid.refine import Transfer
 
 _KINDS: dict[int, type[QuadSweeper | HexSweeper]] = {2: QuadSweeper, 3: HexSweeper}
+
+
+def _kind_for(grid: Grid) -> type[QuadSweeper | HexSweeper]:
+    return RingSweeper if grid._axisymmetric else _KINDS[grid.nodes.shape[1]]
 
 
 @stored("state")
@@ -34,7 +39,7 @@ class State:
         still = np.zeros(grid.nodes.shape)
         return cls(
             len(stress),
-            blocks.pack(_KINDS[grid.nodes.shape[1]].uniform_state(stress)),
+            blocks.pack(_kind_for(grid).uniform_state(stress)),
             still,
             still.copy(),
             still.copy(),
@@ -43,6 +48,8 @@ class State:
     @property
     def kind(self) -> type[QuadSweeper | HexSweeper]:
         """What knows the rows of these zones, and runs their kernel."""
+        if self.blocks.shape[1] == RingSweeper.STATE_ROWS * blocks.LANES:
+            return RingSweeper
         return _KINDS[self.velocity.shape[1]]
 
     @property
@@ -63,7 +70,7 @@ class State:
     def fits(self, grid: Grid) -> bool:
         return (
             self.zones == len(grid.zones)
-            and self.blocks.shape[1] == self.kind.STATE_ROWS * blocks.LANES
+            and self.blocks.shape[1] == _kind_for(grid).STATE_ROWS * blocks.LANES
             and self.velocity.shape == self.straining.shape == self.displacement.shape == grid.nodes.shape
         )
 

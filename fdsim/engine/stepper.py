@@ -1,8 +1,10 @@
 """The checked layer over the kernels: a setup and a state, made ready to step."""
 
+from functools import cached_property
+
 import numpy as np
 
-from fdsim._types import Floats
+from fdsim._types import Floats, Ints
 from fdsim.engine import blocks, boundary
 from fdsim.engine.lining import lining_springs
 from fdsim.engine.masses import stiffness_row_sums
@@ -31,7 +33,7 @@ class Stepper:
         grid = setup.grid
         dimension = grid.nodes.shape[1]
         corners = grid.nodes[grid.zones]
-        self.volumes = geometry.simplex_volumes(corners, grid._shape)
+        self.volumes = grid._simplex_volumes(corners)
         self.node_volumes = self._at_nodes(geometry.corner_volumes(self.volumes, grid._shape))
         self.sweeper = state.kind(setup)
         self.material = blocks.pack(np.zeros((state.zones, blocks.PRESENCE + 1)))
@@ -45,7 +47,7 @@ class Stepper:
         self.free = np.einsum("nii->ni", projectors) > 0
         self.sliding = np.flatnonzero((projectors != self.free[:, None] * np.eye(dimension)).any(axis=(1, 2)))
         self.projectors = projectors[self.sliding]
-        self._plate = grid.nodes_of(setup.plate).astype(np.int64) if setup.plate else np.zeros(0, np.int64)
+        self._plate = self._plate_nodes(projectors)
         self._springs, self._preload = lining_springs(setup)
         for velocity in (state.velocity, state.straining):
             _impose(velocity, self.freed(velocity) + prescribed, state.displacement)
@@ -64,6 +66,19 @@ class Stepper:
             [*flat, self.sliding, self.projectors, (self._plate + 1) * dimension - 1, self._spring_rows()]
         )
 
+    def _plate_nodes(self, projectors: Floats) -> Ints:
+        """The nodes that rise and sink as one. There are none if restraints already set the height of them all."""
+        setup = self.setup
+        nodes = setup.grid.nodes_of(setup.plate).astype(np.int64) if setup.plate else np.zeros(0, np.int64)
+        nodes = nodes[self.node_volumes[nodes] > 0]
+        freedom = projectors[nodes, -1, -1]
+        if freedom.any() and (freedom < 1).any():
+            raise InputError(
+                f"the rigid plate {setup.plate!r} must be free to rise and sink, but a restraint holds its node "
+                f"{nodes[freedom.argmin()]}"
+            )
+        return nodes[freedom > 0]
+
     def _spring_rows(self) -> Springs:
         freedoms = np.flatnonzero(np.diff(self._springs.indptr))
         rows = self._springs[freedoms]
@@ -72,14 +87,14 @@ class Stepper:
         )
 
     def size_masses(self, corners: Floats) -> None:
-        self._set_masses(stiffness_row_sums(corners, self.setup.grid._shape, *self.setup.moduli()))
+        self._set_masses(stiffness_row_sums(corners, self.setup.grid, *self.setup.moduli()))
 
     def change_young(self, young: Floats) -> None:
         """Give the zones new stiffnesses, and the nodes the masses that go with them."""
         setup, grid = self.setup, self.setup.grid
         if self._unit_stiffness is None:
             setup.properties["young"][:] = 1
-            self._unit_stiffness = stiffness_row_sums(grid.nodes[grid.zones], grid._shape, *setup.moduli())
+            self._unit_stiffness = stiffness_row_sums(grid.nodes[grid.zones], grid, *setup.moduli())
         setup.properties["young"][:] = young
         self._store_material(blocks.SHEAR, np.column_stack(setup.moduli()))
         self._set_masses(self._unit_stiffness * young[:, None])
@@ -119,7 +134,9 @@ class Stepper:
     def pressure_forces(self, positions: Floats) -> Floats:
         force = np.zeros(positions.shape)
         for name, side_nodes in self.loaded.items():
-            force += self.setup.pressures[name] * boundary.unit_pressure(side_nodes, positions)
+            force += self.setup.pressures[name] * boundary.unit_pressure(
+                side_nodes, positions, self.setup.grid._axisymmetric
+            )
         return force
 
     def freed(self, vectors: Floats) -> Floats:
@@ -157,9 +174,15 @@ class Stepper:
 
     def unbalanced_stress(self, force: Floats) -> float:
         """The largest unbalanced force over the area of its own node, so that small zones count too."""
-        dimension = force.shape[1]
-        areas = self.node_volumes ** ((dimension - 1) / dimension)
-        return float((np.linalg.norm(self.freed(force), axis=1) / np.where(areas > 0, areas, 1)).max())
+        return float((np.linalg.norm(self.freed(force), axis=1) / self._node_areas).max())
+
+    @cached_property
+    def _node_areas(self) -> Floats:
+        """Each node's volume over its size, or 1 where it has no ground. A ring's size is that of its section."""
+        grid = self.setup.grid
+        sections = geometry.simplex_volumes(grid.nodes[grid.zones], grid._shape)
+        sizes = self._at_nodes(geometry.corner_volumes(sections, grid._shape)) ** (1 / grid.nodes.shape[1])
+        return np.divide(self.node_volumes, sizes, out=np.ones(len(sizes)), where=sizes > 0)
 
     def _at_nodes(self, by_corner: Floats) -> Floats:
         grid, ground = self.setup.grid, ~self.setup.excavated

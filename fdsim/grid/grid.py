@@ -11,12 +11,14 @@ from fdsim._checks import choice, count, number
 from fdsim._records import stored
 from fdsim._types import Floats, Ints, Mask
 from fdsim.errors import InputError
-from fdsim.grid import geometry, validity
+from fdsim.grid import geometry, rings, validity
 from fdsim.grid.circles import Circle
 from fdsim.grid.memory import require_memory
 from fdsim.grid.shapes import HEX
 
 Selection = Callable[..., Any] | ArrayLike
+
+_ON_AXIS = 1e-12  # of the grid's size: the rounding of an x that was meant to be 0
 
 
 @stored("grid")
@@ -34,6 +36,7 @@ class Grid:
         self._boundaries: dict[str, Ints] = {}  # rows of (zone, side)
         self._node_groups: dict[str, Ints] = {}
         self._circles: dict[str, Circle] = {}
+        self._axisymmetric = False  # if True, x is the radius and y the axis
 
     @classmethod
     def rectangle(cls, x: ArrayLike, y: ArrayLike) -> "Grid":
@@ -129,14 +132,35 @@ class Grid:
 
     def _fields_to_store(self) -> dict[str, Any]:
         groups = {name: getattr(self, f"_{name}") for name in ("zone_groups", "boundaries", "node_groups", "circles")}
-        return {"nodes": self.nodes, "zones": self.zones} | groups
+        return {"nodes": self.nodes, "zones": self.zones, "axisymmetric": self._axisymmetric} | groups
 
     @classmethod
-    def _from_stored(cls, nodes: Floats, zones: Ints, circles: dict[str, Any], **groups: dict[str, Ints]) -> "Grid":
+    def _from_stored(
+        cls, nodes: Floats, zones: Ints, circles: dict[str, Any], axisymmetric: bool = False, **groups: dict[str, Ints]
+    ) -> "Grid":
         grid = cls(nodes, zones)
         grid._zone_groups, grid._node_groups = groups["zone_groups"], groups["node_groups"]
         grid._boundaries = groups["boundaries"]
         grid._circles = {name: Circle(*values) for name, values in circles.items()}
+        grid._axisymmetric = axisymmetric
+        return grid
+
+    def _about_axis(self) -> "Grid":
+        """A copy whose zones are rings about the line x = 0."""
+        if self.nodes.shape[1] != 2:
+            raise InputError("axisymmetry needs a plane grid, with x as the radius and y as the axis, not a 3D one")
+        nodes = self.nodes.copy()
+        nodes[np.abs(nodes[:, 0]) <= _ON_AXIS * np.ptp(nodes, axis=0).max(), 0] = 0
+        beyond = np.flatnonzero(nodes[:, 0] < 0)
+        if len(beyond):
+            raise InputError(
+                f"node {beyond[0]} at {validity.place(nodes[beyond[0]])} is beyond the axis: in axisymmetry x is "
+                "the radius, so the grid must lie in x >= 0"
+            )
+        grid = Grid(nodes, self.zones)
+        grid._zone_groups, grid._node_groups = dict(self._zone_groups), dict(self._node_groups)
+        grid._boundaries, grid._circles = dict(self._boundaries), dict(self._circles)
+        grid._axisymmetric = True
         return grid
 
     def _add(self, groups: dict[str, Ints], name: str, members: Ints) -> None:
@@ -159,7 +183,13 @@ class Grid:
         label = validity.set_labels(self._side_nodes(sides))
         return sides[np.bincount(label)[label] == 1]
 
+    def _simplex_volumes(self, corners: Floats) -> Floats:
+        """The volume of ground in each simplex, which in axisymmetry is a whole ring."""
+        volumes = geometry.simplex_volumes(corners, self._shape)
+        return volumes * rings.girths(corners) if self._axisymmetric else volumes
+
     def _volumes(self) -> Floats:
+        """The area of each plane zone, even in axisymmetry, or the volume of each hexahedron."""
         return geometry.simplex_volumes(self.nodes[self.zones], self._shape).sum(axis=1) / 2
 
 

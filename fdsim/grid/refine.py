@@ -80,7 +80,7 @@ class Subdivision:
             grid._zone_groups[name] = (members[:, None] * children + np.arange(children)).ravel()
         for name, members in base._node_groups.items():
             grid._node_groups[name] = np.flatnonzero(self.from_base[:, members].sum(axis=1) > 1 - 1e-9)
-        return grid
+        return grid._about_axis() if base._axisymmetric else grid
 
     def transfer_from(self, old: "Subdivision") -> Transfer:
         """From a coarser subdivision of the same base."""
