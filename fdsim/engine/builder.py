@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fdsim._checks import choice, number
 from fdsim._types import Floats, Ints
-from fdsim.engine import boundary, fields
+from fdsim.engine import boundary, fields, lining_stages
 from fdsim.engine.geostatic import geostatic_stress
 from fdsim.engine.pressures import WATER_UNIT_WEIGHT, Profile, WaterTable
 from fdsim.engine.setup import Restraint, Setup
@@ -41,10 +41,11 @@ class ModelBuilder:
             raise InputError(f"assign needs a material first and then a group, not {material!r}")
         setup = self._setup
         zones = np.flatnonzero(~setup.excavated) if group is None else self.grid.zones_of(group)
+        refilled = zones[setup.excavated[zones]]
+        lining_stages.require_unlined(setup, refilled)
         for name, value in material._zone_properties().items():
             setup.properties[name][zones] = value
         setup.drained[zones] = material._drained
-        refilled = zones[setup.excavated[zones]]
         self._store_stress(refilled, np.zeros((len(refilled), len(self.grid._shape.components))))
         setup.excavated[zones], setup.presence[zones] = False, 1.0
         for name in setup.pressures.keys() & self.grid._zone_groups.keys():
@@ -151,9 +152,10 @@ class ModelBuilder:
         self._store_stress(zones, geostatic_stress(self._setup, surcharge, k0)[zones])
 
     def excavate(self, group: str) -> None:
-        """Remove a zone group. `relax` can put back a part of the forces that it exerted."""
+        """Remove a zone group, and any lining on it. `relax` can put back a part of the forces of the zones."""
         zones = self.grid.zones_of(group)
         self._setup.excavated[zones], self._setup.presence[zones] = True, 0.0
+        self._setup.linings = lining_stages.still_on_ground(self._setup)
         self._stepper = None
 
     def relax(self, group: str, fraction: float) -> None:

@@ -1,13 +1,129 @@
-"""Elastic linings."""
+"""Elastic linings: the forces that they exert on the ground, and those that they carry."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from fdsim._types import Floats
+from fdsim._records import stored
+from fdsim._types import Floats, Ints, Mask
+from fdsim.engine import boundary
 from fdsim.engine.setup import Setup
+from fdsim.engine.shell import Shell, arm_keys
+from fdsim.grid import geometry
+from fdsim.grid.grid import Grid
+from fdsim.grid.validity import set_labels
+
+# On a curved roller, a node's normal differs from its sides' by up to 20 degrees.
+_HELD = np.sin(np.radians(20))
+
+
+@stored("lining_forces")
+@dataclass(frozen=True, eq=False)
+class LiningForces:
+    """Values for a unit length, at the centre of each lined side. In 3D they are those of the hoop round y."""
+
+    points: Floats
+    thrust: Floats  # positive in compression
+    moment: Floats  # positive when the face against the ground is in tension
 
 
 def lining_springs(setup: Setup) -> tuple[sparse.csr_array, Floats]:
     """The linings exert `preload - stiffness @ displacement`, with an entry for each axis of each node."""
     size = setup.grid.nodes.size
-    return sparse.csr_array((size, size)), np.zeros(size)
+    stiffness, preload = sparse.csr_array((size, size)), np.zeros(size)
+    if setup.linings:
+        lined = _LinedWall(setup)
+        for action in (lined.stretching, lined.bending):
+            forces = action.measures.T @ lined.shell.elasticity(action.stiffness, lined.poisson)
+            stiffness, preload = stiffness + forces @ action.measures, preload + forces @ action.unstressed
+    return stiffness, preload
+
+
+def carried_forces(setup: Setup, displacement: Floats, group: str | None) -> LiningForces:
+    lined = _LinedWall(setup)
+    hoops = np.cross(lined.shell.normals, [0, 1, 0])
+    hoops[np.linalg.norm(hoops, axis=1) < 1e-6] = [1, 0, 0]  # a face has no hoop
+    hoops /= np.linalg.norm(hoops, axis=1, keepdims=True)
+    tension, moment = (
+        lined.shell.resultants(
+            action.measures @ displacement.ravel() - action.unstressed, hoops, action.stiffness, lined.poisson
+        )
+        for action in (lined.stretching, lined.bending)
+    )
+    chosen = np.array([group in (None, each.group) for each in setup.linings])[lined.stages]
+    points = setup.grid.nodes[setup.grid._side_nodes(setup.lined_sides)].mean(axis=1)
+    return LiningForces(points[chosen], -tension[chosen], moment[chosen])
+
+
+def facets_of(grid: Grid, sides: Ints) -> Ints:
+    """In 2D a side becomes a strip of unit depth, which ends on a second copy of the nodes."""
+    nodes = grid._side_nodes(sides)
+    return nodes if nodes.shape[1] == 4 else np.hstack([nodes, nodes[:, ::-1] + len(grid.nodes)])
+
+
+@dataclass
+class _Action:
+    measures: sparse.csr_array  # strains or curvatures, from the grid's displacements
+    unstressed: Floats  # their values at installation
+    stiffness: Floats  # by facet
+
+
+class _LinedWall:
+    """All the linings as one shell, so that they are continuous where they meet."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup, grid = setup, setup.grid
+        self.stages = np.repeat(np.arange(len(setup.linings)), [len(each.sides) for each in setup.linings])
+        sections = [each.lining for each in setup.linings]
+        table = np.array([(each._axial_stiffness, each._bending_stiffness, each.poisson) for each in sections])
+        axial, bending, self.poisson = table[self.stages].T
+        nodes, spread = _in_space(grid)
+        facets = facets_of(grid, setup.lined_sides)
+        on_rollers = arm_keys(facets_of(grid, _held_sides(setup)), len(nodes))
+        self.shell = Shell(nodes, facets, bending, np.isin(arm_keys(facets, len(nodes)), on_rollers))
+        own = np.repeat(self.stages, 12)
+        # A joint bends only from the time at which both its sides are there.
+        later = np.maximum(own, self.stages[self.shell.folded_with].ravel())
+        self.stretching = self._action(self.shell.strains @ spread, own, axial)
+        self.bending = self._action(self.shell.curvatures @ spread, later, bending)
+
+    def _action(self, measures: sparse.csr_array, stages: Ints, stiffness: Floats) -> _Action:
+        unstressed = np.zeros(len(stages))
+        for stage, installed in enumerate(self._setup.linings):
+            displacement = np.zeros(self._setup.grid.nodes.shape)
+            displacement[installed.nodes] = installed.displacement
+            rows = np.flatnonzero(stages == stage)
+            unstressed[rows] = measures[rows] @ displacement.ravel()
+        return _Action(measures, unstressed, stiffness)
+
+
+def _in_space(grid: Grid) -> tuple[Floats, sparse.csr_array]:
+    """The nodes of `facets_of` in 3D, and the matrix that gives their displacements from the grid's."""
+    if grid.nodes.shape[1] == 3:
+        return grid.nodes, sparse.csr_array(sparse.identity(grid.nodes.size))
+    upright = np.array([[1.0, 0], [0, 0], [0, 1]])
+    front = grid.nodes @ upright.T
+    spread = sparse.kron(sparse.identity(len(front)), upright, format="csr")
+    return np.vstack([front, front - [0, 1, 0]]), sparse.csr_array(sparse.vstack([spread, spread]))
+
+
+def _held_sides(setup: Setup) -> Ints:
+    """The unlined sides of the ground that cannot move along their normals, such as planes of symmetry."""
+    grid = setup.grid
+    sides = grid._outer_sides(~setup.excavated)
+    nodes = grid._side_nodes(sides)
+    free = np.einsum("snij,sj->sni", boundary.freedoms(setup).projectors[nodes], unit_normals(grid, sides))
+    held = (np.linalg.norm(free, axis=2) < _HELD).all(axis=1)
+    return sides[held & ~is_lined(setup, sides)]
+
+
+def unit_normals(grid: Grid, sides: Ints) -> Floats:
+    normals = geometry.side_normals(grid.nodes[grid._side_nodes(sides)]).sum(axis=1)
+    return normals / np.linalg.norm(normals, axis=1, keepdims=True)
+
+
+def is_lined(setup: Setup, sides: Ints) -> Mask:
+    """Whether each side carries a lining, on its own zone or on the one across it."""
+    labels = set_labels(setup.grid._side_nodes(np.vstack([sides, setup.lined_sides])))
+    return np.isin(labels[: len(sides)], labels[len(sides) :])

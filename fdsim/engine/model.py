@@ -1,6 +1,6 @@
 """A model that users step by hand."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,9 +8,10 @@ import numpy as np
 from fdsim._checks import choice, count, number
 from fdsim._records import stored
 from fdsim._types import Floats
-from fdsim.engine import fields
+from fdsim.engine import fields, lining_stages
 from fdsim.engine.builder import ModelBuilder
 from fdsim.engine.histories import QUANTITIES, History
+from fdsim.engine.lining import LiningForces, carried_forces
 from fdsim.engine.moving_stepper import MovingStepper
 from fdsim.engine.setup import Setup
 from fdsim.engine.state import State
@@ -21,6 +22,7 @@ from fdsim.grid.grid import Grid
 from fdsim.grid.validity import place
 from fdsim.io.files import FilePath
 from fdsim.io.saving import Exportable
+from fdsim.materials.lining import Lining
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -86,7 +88,7 @@ class Model(ModelBuilder, Exportable):
         """The largest unbalanced force, spread over its node's area, as a share of the typical stress."""
         stepper = self._ready()
         unbalanced = stepper.unbalanced_stress(stepper.zone_forces() + stepper.load)
-        return unbalanced and unbalanced / max(stepper.typical_stress(), 1e-3 * self._stress_scale, unbalanced)
+        return unbalanced and unbalanced / max(self._typical_stress(), 1e-3 * self._stress_scale, unbalanced)
 
     @property
     def history(self) -> dict[str, Floats]:
@@ -98,6 +100,31 @@ class Model(ModelBuilder, Exportable):
         stepper = self._ready()
         force = stepper.zone_forces() + stepper.load
         return (stepper.freed(force) - force)[self.grid.nodes_of(group)].sum(axis=0)
+
+    def line(self, group: str, lining: Lining, *, where: Callable[..., Any] | None = None, faces: bool = False) -> None:
+        """Bond a lining, free of stress, to a boundary or to the wall of an excavated zone group.
+
+        `where` picks sides by the coordinates of their centres. In 3D tunnels run along y, and the sides that face
+        that way stay bare unless `faces` is set.
+        """
+        if not isinstance(lining, Lining):
+            raise InputError(f"line needs a group first and then a Lining, not {lining!r}")
+        if self._large_strain:
+            raise InputError("linings work only in small strain: make the model without large_strain")
+        if getattr(self.grid, "_axisymmetric", False):
+            raise InputError("linings work only in plane strain and in 3D, not on an axisymmetric grid")
+        setup = self._setup
+        sides = lining_stages.sides_to_line(setup, group, where, faces)
+        setup.linings.append(lining_stages.installed(setup, group, lining, sides, self._state.displacement))
+        self._stepper = None
+
+    def lining_forces(self, group: str | None = None) -> LiningForces:
+        """The thrust and the moment in the lining of one group, or in all linings."""
+        if not self._setup.linings:
+            raise InputError("the model has no lining: install one with line")
+        if group is not None:
+            choice("lined group", group, dict.fromkeys(each.group for each in self._setup.linings))
+        return carried_forces(self._setup, self._state.displacement, group)
 
     def record(self, name: str, quantity: str, where: Sequence[float] | str) -> None:
         """Sample the displacement, velocity or stress nearest to a point, or the reaction on a group."""
@@ -152,9 +179,12 @@ class Model(ModelBuilder, Exportable):
     def plot(
         self, path: FilePath | None = None, kind: str = "displacement", units: tuple[str, str] = ("m", "kPa")
     ) -> "Figure":
-        """Draw the "displacement", "plastic" state, "stress" or "convergence", and write it to any `path`."""
-        from fdsim.io.model_plots import model_figure
+        """Draw the "displacement", "plastic" state, "stress", "lining" or "convergence", and write it to any `path`."""
+        from fdsim.io.model_plots import lining_figure, model_figure
 
+        if kind == "lining":
+            forces, sides = self.lining_forces(), self.grid._side_nodes(self._setup.lined_sides)
+            return lining_figure(self.grid.nodes[sides], forces.thrust, forces.moment, units, path)
         grid, by_node, by_zone = self._fields()
         return model_figure(grid, by_node | by_zone, self.history, kind, units, path)
 
@@ -170,6 +200,17 @@ class Model(ModelBuilder, Exportable):
             parts = self._setup, self._state, LOCAL_DAMPING
             self._stepper = MovingStepper(*parts, self._sized_at) if self._large_strain else Stepper(*parts)
         return self._stepper
+
+    def _typical_stress(self) -> float:
+        """That of the ground, or the pressure on the linings where they carry a load that the ground hardly feels."""
+        stepper = self._ready()
+        if not self._setup.linings:
+            return stepper.typical_stress()
+        displacement, dimension = self._state.displacement, len(self._axes)
+        forces = (stepper._preload - stepper._springs @ displacement.ravel()).reshape(displacement.shape)
+        nodes = np.unique(self.grid._side_nodes(self._setup.lined_sides))
+        area = (stepper.node_volumes[nodes] ** (1 - 1 / dimension)).sum()
+        return max(stepper.typical_stress(), float(np.linalg.norm(stepper.freed(forces), axis=1).sum() / area))
 
     def _require_finite(self) -> None:
         if not self._state.is_finite():
@@ -195,7 +236,7 @@ class Model(ModelBuilder, Exportable):
 
     def _sample(self) -> None:
         # A model that unloads to nothing is still judged against the stresses that it once had.
-        self._stress_scale = max(self._stress_scale, self._ready().typical_stress())
+        self._stress_scale = max(self._stress_scale, self._typical_stress())
         samples = [self._measure(history) for history in self._histories.values()]
         for history, sample in zip(self._histories.values(), samples, strict=True):
             history.samples.append(sample)

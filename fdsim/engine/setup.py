@@ -14,6 +14,7 @@ from fdsim.grid.grid import Grid
 from fdsim.grid.refine import Transfer
 from fdsim.grid.validity import place
 from fdsim.materials.base import LIMITS
+from fdsim.materials.lining import Lining
 
 
 @stored("restraint")
@@ -24,6 +25,18 @@ class Restraint:
     group: str
     direction: Sequence[float] | None
     velocity: float = 0.0
+
+
+@stored("installed_lining")
+@dataclass(frozen=True, eq=False)
+class InstalledLining:
+    """It was free of stress when `nodes`, its own and those of the linings that it joins, had `displacement`."""
+
+    group: str
+    lining: Lining
+    sides: Ints  # rows of (zone, side)
+    nodes: Ints
+    displacement: Floats
 
 
 @stored("setup")
@@ -42,6 +55,7 @@ class Setup:
     water: WaterTable | None = None
     profiles: list[Profile] = field(default_factory=list)
     plate: str | None = None  # a group whose nodes rise and sink as one
+    linings: list[InstalledLining] = field(default_factory=list)  # in the order of installation
 
     def __post_init__(self) -> None:
         if not len(self.drained):
@@ -57,6 +71,8 @@ class Setup:
         return self._on(self.grid, np.arange(len(self.grid.zones)))
 
     def transferred(self, transfer: Transfer) -> "Setup":
+        if self.linings:
+            raise InputError("a lining cannot be carried over to another grid")
         return self._on(transfer.grid, transfer.source_zone)
 
     def _on(self, grid: Grid, source: Ints) -> "Setup":
@@ -70,7 +86,12 @@ class Setup:
             pressures=dict(self.pressures),
             drained=self.drained[source],
             profiles=list(self.profiles),
+            linings=list(self.linings),
         )
+
+    @property
+    def lined_sides(self) -> Ints:
+        return np.vstack([np.zeros((0, 2), np.int64), *(each.sides for each in self.linings)])
 
     def in_ground(self, name: str) -> Floats:
         """A property of each zone, with 0 for the excavated."""

@@ -1,7 +1,12 @@
 """Figures of a model built by hand. They know it only by its fields."""
 
+from typing import Any
+
 import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import CenteredNorm
 from matplotlib.figure import Figure
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from fdsim._checks import choice
 from fdsim._types import Floats
@@ -19,7 +24,7 @@ def model_figure(
     units: tuple[str, str],
     path: FilePath | None,
 ) -> Figure:
-    choice("plot", kind, ("displacement", "plastic", "stress", "convergence"))
+    choice("plot", kind, ("displacement", "plastic", "stress", "lining", "convergence"))
     window = np.array([grid.nodes.min(axis=0), grid.nodes.max(axis=0)])
     if grid.nodes.shape[1] == 3 and kind != "convergence":
         figure = new_figure(path, (14, 5))
@@ -43,4 +48,31 @@ def model_figure(
         section.plastic_state(fields["utilisation"], fields["plastic_strain"] > 0)
     else:
         section.principal_stresses(fields["stress"])
+    return finish(figure, path)
+
+
+def lining_figure(
+    sides: Floats, thrust: Floats, moment: Floats, units: tuple[str, str], path: FilePath | None
+) -> Figure:
+    """The lined sides, given as positions (side, node, axis), in the colours of their thrust and their moment."""
+    length, stress = units
+    figure, solid = new_figure(path, (12, 5)), sides.shape[2] == 3
+    low, high = sides.min(axis=(0, 1)), sides.max(axis=(0, 1))
+    margin = 0.08 * (high - low).max()
+    limits = np.column_stack([low - margin, high + margin])
+    panels: tuple[tuple[Floats, str, str, dict[str, Any]], ...] = (
+        (thrust, "Thrust, positive in compression", f"{stress}·{length}", {"cmap": "viridis"}),
+        (moment, "Moment, positive with the ground side in tension", f"{stress}·{length}²",
+         {"cmap": "coolwarm", "norm": CenteredNorm()}),
+    )  # fmt: skip
+    for column, (values, title, unit, style) in enumerate(panels, start=1):
+        axes: Any = figure.add_subplot(1, 2, column, projection="3d" if solid else None)
+        drawn = (Poly3DCollection if solid else LineCollection)(list(sides), array=values, **style)
+        drawn.set_linewidth(0 if solid else 7)
+        axes.add_collection(drawn, autolim=False)
+        for axis, name, ends in zip("xyz", ("x", "y", "height") if solid else ("x", "height"), limits, strict=False):
+            axes.set(**{f"{axis}lim": ends, f"{axis}label": f"{name} ({length})"})
+        axes.set(title=title, aspect="equal")
+        axes.locator_params(nbins=4)
+        figure.colorbar(drawn, ax=axes, label=unit, shrink=0.8, pad=0.12 if solid else 0.04)
     return finish(figure, path)
