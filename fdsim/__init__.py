@@ -5,6 +5,7 @@ The names here are the public ones. Modules below this level are private, and ma
 
 from fdsim import fela
 from fdsim._version import __version__
+from fdsim.analyses.construction import construct
 from fdsim.analyses.factors import stability_factors
 from fdsim.analyses.limits import blowout_pressure, collapse_pressure, factor_of_safety, gravity_factor
 from fdsim.analyses.relaxation import relax
@@ -14,6 +15,7 @@ from fdsim.grid.grid import Grid
 from fdsim.io.loading import load
 from fdsim.io.meshes import read_grid
 from fdsim.materials.elastic import Elastic
+from fdsim.materials.lining import Lining
 from fdsim.materials.mohr_coulomb import MohrCoulomb
 from fdsim.materials.tresca import Tresca
 from fdsim.problems.footing import Footing
@@ -39,6 +41,7 @@ __all__ = [
     "InputError",
     "Layer",
     "LimitResult",
+    "Lining",
     "Model",
     "MohrCoulomb",
     "NotConverged",
@@ -54,6 +57,7 @@ __all__ = [
     "__version__",
     "blowout_pressure",
     "collapse_pressure",
+    "construct",
     "factor_of_safety",
     "fela",
     "gravity_factor",

@@ -59,6 +59,7 @@ def conclude(run: Run, flow: Flow) -> LimitResult:
 
 def _within_local_limits(run: Run, problem: Problem, value: float, error: float, warnings: list[str]) -> float:
     grid = run.setup.grid
+    warnings += problem._caveats(grid.groups)
     if run.question.reduces_strength:
         factor, edge = edge_factor(problem, grid)
         if factor < value + error:

@@ -49,7 +49,7 @@ def _require_plain(model: Model) -> None:
     setup = model._setup
     if model._large_strain:
         raise InputError("a limit analysis keeps the first geometry: build the model without large_strain")
-    if getattr(setup, "linings", None):
+    if setup.linings:
         raise InputError("an elastic lining never fails: for a limit analysis, hold its wall with a roller instead")
     if not model._state.is_finite():
         raise NotConverged("the model's stresses or velocities hold a NaN or an infinity")

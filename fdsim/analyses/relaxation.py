@@ -10,7 +10,6 @@ from fdsim.analyses.progress import progress_display
 from fdsim.analyses.unloading import Unloading
 from fdsim.errors import InputError, NotConverged
 from fdsim.io.files import FilePath
-from fdsim.materials.elastic import Elastic
 from fdsim.problems.base import Problem
 from fdsim.problems.names import SUPPORT
 from fdsim.results.limit import LimitResult
@@ -101,9 +100,7 @@ def _limit(
 ) -> LimitResult | None:
     """The limit that the stages head toward. A grid alone would stand a little beyond it."""
     to = question.to
-    if not isinstance(to, str) and all(
-        isinstance(layer.material, Elastic) for layer in question.problem._ground.layers
-    ):
+    if not isinstance(to, str) and question.problem._ground._elastic:
         return None
     upward = to == "blowout" if isinstance(to, str) else to > at_rest
     if question.problem._pushed_to_collapse and not (upward or isinstance(to, str)):

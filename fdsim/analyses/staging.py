@@ -38,8 +38,8 @@ def model_of(problem: Problem, grid: Grid, large_strain: bool) -> Model:
     return model
 
 
-def ground_at_rest(problem: Problem, grid: Grid) -> Model:
-    """The ground before anything is dug, settled under any strips."""
+def ground_at_rest(problem: Problem, grid: Grid, settled: bool = False) -> Model:
+    """The ground before anything is dug, under any strips. If `settled`, the grid's own small imbalance is gone."""
     model = model_of(problem, grid, False)
     setup, water = model._setup, [each for each in problem._profiles if each.group == SURFACE and each.axis == -1]
     setup.restraints = [each for each in setup.restraints if each.group not in WALLS]
@@ -51,7 +51,7 @@ def ground_at_rest(problem: Problem, grid: Grid) -> Model:
         k0 = setup.properties["k0"][beyond.argmax()]
         raise InputError(f"with k0 = {k0:g} the stress at rest is beyond the ground's strength: bring k0 nearer to 1")
     model._store_stress(np.arange(len(stress)), stress)
-    if problem.strips or any("unit_weight" in layer.vary for layer in problem._ground.layers):
+    if settled or problem.strips or any("unit_weight" in layer.vary for layer in problem._ground.layers):
         _settle(model, problem)
     return model
 

@@ -40,7 +40,7 @@ class Unloading:
     def __post_init__(self) -> None:
         grid = self.model.grid
         self._sides = grid._side_nodes(grid._boundaries[SUPPORT])
-        self._unit = boundary.unit_pressure(self._sides, grid.nodes)
+        self._unit = boundary.unit_pressure(self._sides, grid.nodes, grid._axisymmetric)
         self._wall_area = float(np.linalg.norm(self._unit, axis=1).sum())
 
     @property
@@ -72,7 +72,15 @@ class Unloading:
         model, problem = self.model, self.problem
         displacement = model.displacement
         # The mean of the two normals gives the swept area exactly, however far the wall moves.
-        lost = -float(((self._unit + boundary.unit_pressure(self._sides, model.positions)) * displacement).sum()) / 2
+        lost = (
+            -float(
+                (
+                    (self._unit + boundary.unit_pressure(self._sides, model.positions, model.grid._axisymmetric))
+                    * displacement
+                ).sum()
+            )
+            / 2
+        )
         trough = trough_of(problem, model.grid, displacement)
         loss = lost / problem._opening_in_grid
         pairs = ((loss, coarser.volume_loss), (trough.largest, coarser.trough.largest)) if coarser else ()

@@ -18,7 +18,7 @@ from fdsim.grid.validity import set_labels
 _HELD = np.sin(np.radians(20))
 
 
-@stored("lining_forces")
+@stored("lining-forces")
 @dataclass(frozen=True, eq=False)
 class LiningForces:
     """Values for a unit length, at the centre of each lined side. In 3D they are those of the hoop round y."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fdsim._checks import choice, count, number
+from fdsim._checks import choice, count, flag, number
 from fdsim._records import stored
 from fdsim._types import Floats
 from fdsim.engine import fields, lining_stages
@@ -17,7 +17,6 @@ from fdsim.engine.setup import Setup
 from fdsim.engine.state import State
 from fdsim.engine.stepper import LOCAL_DAMPING, Stepper
 from fdsim.errors import InputError, NotConverged
-from fdsim.grid import geometry
 from fdsim.grid.grid import Grid
 from fdsim.grid.validity import place
 from fdsim.io.files import FilePath
@@ -34,11 +33,14 @@ _RESIZING = 50  # steps between updates of the masses in large strain
 class Model(ModelBuilder, Exportable):
     """Materials, restraints, loads and stresses on a grid, stepped with local damping.
 
-    With `large_strain`, the nodes move with the ground. Histories are sampled every `history_interval` steps.
+    With `large_strain`, the nodes move with the ground. If `axisymmetric`, x is the radius and forces are for the
+    whole ring. Histories are sampled every `history_interval` steps.
     """
 
-    def __init__(self, grid: Grid, *, large_strain: bool = False, history_interval: int = 50) -> None:
-        super().__init__(grid)
+    def __init__(
+        self, grid: Grid, *, large_strain: bool = False, axisymmetric: bool = False, history_interval: int = 50
+    ) -> None:
+        super().__init__(grid._about_axis() if flag("axisymmetric", axisymmetric) and isinstance(grid, Grid) else grid)
         self._interval = count("history_interval", history_interval)
         self._large_strain = bool(large_strain)
         self._datum = np.zeros(grid.nodes.shape)  # the displacement that counts as none
@@ -75,7 +77,7 @@ class Model(ModelBuilder, Exportable):
     @property
     def stress(self) -> Floats:
         """A row (xx, yy, zz, xy, and in 3D yz, xz) for each zone, with tension positive. Excavated zones have 0."""
-        volumes = geometry.simplex_volumes(self._setup.corners(self.positions - self.grid.nodes), self.grid._shape)
+        volumes = self.grid._simplex_volumes(self._setup.corners(self.positions - self.grid.nodes))
         return np.where(self._setup.excavated[:, None], 0.0, self._state.zone_stresses(volumes))
 
     @property
@@ -111,7 +113,7 @@ class Model(ModelBuilder, Exportable):
             raise InputError(f"line needs a group first and then a Lining, not {lining!r}")
         if self._large_strain:
             raise InputError("linings work only in small strain: make the model without large_strain")
-        if getattr(self.grid, "_axisymmetric", False):
+        if self.grid._axisymmetric:
             raise InputError("linings work only in plane strain and in 3D, not on an axisymmetric grid")
         setup = self._setup
         sides = lining_stages.sides_to_line(setup, group, where, faces)

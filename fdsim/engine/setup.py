@@ -27,7 +27,7 @@ class Restraint:
     velocity: float = 0.0
 
 
-@stored("installed_lining")
+@stored("installed-lining")
 @dataclass(frozen=True, eq=False)
 class InstalledLining:
     """It was free of stress when `nodes`, its own and those of the linings that it joins, had `displacement`."""

@@ -1,6 +1,5 @@
 """The upper bound: continuous quadratic velocities (Makrodimopoulos & Martin 2007)."""
 
-
 import numpy as np
 
 from fdsim._types import Floats, Ints

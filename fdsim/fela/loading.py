@@ -44,7 +44,9 @@ class Loading:
         tan_friction = np.tan(np.radians(mean["friction"]))[:, None]
         cuts = (np.nan_to_num(tension, posinf=0) * tan_friction < cohesion).any(axis=1, keepdims=True)
         pore = ground._pore_pressure(heights) * ground._drained(centres[:, 1])[:, None]
-        overburden = np.maximum(max(problem.surcharge, 0) + ground._overburden(heights) - pore, 0)
+        surface = problem._surface_height(corners[..., 0])
+        weight = np.subtract(*ground._overburden(np.stack([heights, surface]))) + ground._pore_pressure(surface)
+        overburden = np.maximum(max(problem._surface_pressure, 0) + weight - pore, 0)
         profiles = [
             Profile(each.group, each.axis, np.divide(each.ends, scale).tolist(), np.divide(each.values, unit).tolist())
             for each in problem._profiles

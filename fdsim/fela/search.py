@@ -154,7 +154,7 @@ class _Search:
             kinematic, value=kinematic.value * unit, field=kinematic.field / np.abs(kinematic.field).max()
         )
         ground = self.problem._ground
-        warnings = [] if ground._associated else [_NON_ASSOCIATED]
+        warnings = ([] if ground._associated else [_NON_ASSOCIATED]) + self.problem._caveats(self.first.boundaries)
         if not all(layer._linear for layer in ground.layers):
             warnings.append(_SAMPLED)
         if self.proven_gap > self.wanted:

@@ -2,7 +2,7 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -134,15 +134,18 @@ class Problem(ABC):
         profiles = [
             Profile(SURFACE, self._strip_axis, [strip.start, strip.end], [strip.pressure] * 2) for strip in self.strips
         ]
-        water, lowest = self._ground._water, self._lowest_surface
+        water, lowest = self._ground._water, float(self._surface_height(np.array(-np.inf)))
         if water and water.height > lowest:
             ends = np.array([lowest - self._scale, water.height])
             profiles.append(Profile(SURFACE, -1, ends.tolist(), water.pressure(ends).tolist()))
         return profiles
 
-    @property
-    def _lowest_surface(self) -> float:
-        return 0.0
+    def _surface_height(self, x: Floats) -> Floats:
+        return np.zeros(x.shape)
+
+    def _caveats(self, groups: Iterable[str]) -> list[str]:
+        """Warnings about a domain that ended with these boundaries."""
+        return []
 
     def _setup(self, grid: Grid) -> Setup:
         ground, setup = self._ground, Setup.blank(grid._about_axis() if self._axisymmetric else grid)

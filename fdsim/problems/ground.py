@@ -15,6 +15,7 @@ from fdsim.engine.pressures import WATER_UNIT_WEIGHT, WaterTable
 from fdsim.errors import InputError
 from fdsim.grid.validity import place
 from fdsim.materials.base import LIMITS, Material
+from fdsim.materials.elastic import Elastic
 from fdsim.materials.mohr_coulomb import MohrCoulomb
 from fdsim.problems import formula
 
@@ -146,6 +147,10 @@ class Ground:
     @property
     def _associated(self) -> bool:
         return all(layer._associated for layer in self.layers)
+
+    @property
+    def _elastic(self) -> bool:
+        return all(isinstance(layer.material, Elastic) for layer in self.layers)
 
     @property
     def _rules(self) -> list[str | formula.Function]:

@@ -16,6 +16,8 @@ from fdsim.grid.outline import Outline
 from fdsim.grid.refine import Transfer, nearest_transfer, refine
 from fdsim.problems.names import OPENING, SIDE, WALLS
 
+_COARSENING = 2  # of a section that is extruded, since each of its zones costs a row of hexahedra
+
 
 class Domain(Protocol):
     """What a layout asks of a problem."""
@@ -75,7 +77,7 @@ class Layout:
             else grid
         )
 
-    def even_pattern(self, reach: float, bedrock: float, zones: int) -> Grid:
+    def even_pattern(self, reach: float, bedrock: float, zones: int, coarsening: float = 1) -> Grid:
         """Displacements spread through all the ground, so it is graded gently."""
         problem, scale = self.problem, self.problem._scale
         outline = problem._loaded_outline(round(reach / scale, 9), -round(bedrock / scale, 9))
@@ -84,10 +86,11 @@ class Layout:
         offsets = (-1.5, -1, -0.5, 0.5, 1, 1.5)
         trough = tuple((centre + along * depth, 0.0, depth / 3) for centre in sorted(centres) for along in offsets)
         whole = with_levels(replace(outline, details=outline.details + trough).filled(WALLS), problem._levels)
-        return with_opening(graded.even_grid(self._coarsened(whole), zones), outline)
+        return with_opening(graded.even_grid(_coarsened(whole, coarsening), zones), outline)
 
-    def _coarsened(self, outline: Outline) -> Outline:
-        return outline
+
+def _coarsened(outline: Outline, times: float) -> Outline:
+    return replace(outline, details=tuple((x, y, times * size) for x, y, size in outline.details))
 
 
 def with_opening(grid: Grid, hollow: Outline) -> Grid:
@@ -105,14 +108,10 @@ class ExtrudedLayout(Layout):
     carved: Callable[[Grid], Grid]
 
     def outline(self, room: float) -> Outline:
-        return self._coarsened(with_levels(self._hollow(room).filled(WALLS), self.problem._levels))
+        return _coarsened(with_levels(self._hollow(room).filled(WALLS), self.problem._levels), _COARSENING)
 
     def _hollow(self, room: float) -> Outline:
         return self.problem._loaded_outline(*self.problem._extent(room))
-
-    def _coarsened(self, outline: Outline) -> Outline:
-        """Each zone of the pattern costs a whole row of hexahedra."""
-        return replace(outline, details=tuple((x, y, 2 * size) for x, y, size in outline.details))
 
     def grid_of(self, room: float, pattern: Grid) -> Grid:
         ends = self.ends(self.problem._extent(room)[0]) * self.problem._scale
@@ -128,7 +127,9 @@ class ExtrudedLayout(Layout):
 
     def displacement_grids(self, bedrock: float, zones: int) -> tuple[Grid, Grid]:
         scale = self.problem._scale
-        coarse = extruded(self.even_pattern(2 * bedrock, bedrock, zones), self.ends(2 * bedrock / scale) * scale, SIDE)
+        coarse = extruded(
+            self.even_pattern(2 * bedrock, bedrock, zones, _COARSENING), self.ends(2 * bedrock / scale) * scale, SIDE
+        )
         return coarse, refine(coarse).grid
 
     def opened(self, grid: Grid) -> Grid:

@@ -1,12 +1,15 @@
 """A plane slope between level ground."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from fdsim._checks import number_field
 from fdsim._records import stored
+from fdsim._types import Floats
 from fdsim.engine.pressures import Profile
 from fdsim.errors import InputError
 from fdsim.grid.outline import Outline, Point, chain
@@ -55,9 +58,15 @@ class Slope(Problem):
         """From toe to crest, in heights."""
         return round(math.tan(math.radians(90 - self.angle)), 9)
 
-    @property
-    def _lowest_surface(self) -> float:
-        return -self.height
+    def _surface_height(self, x: Floats) -> Floats:
+        return np.interp(x, [0, (self._run + 1e-8) * self.height], [-self.height, 0])
+
+    def _caveats(self, groups: Iterable[str]) -> list[str]:
+        deep = (
+            f"the failure runs as deep as it can, so bedrock was assumed at least {_DEEPEST} heights under the toe. "
+            "Deeper ground would be a little less safe still: give the real depth as foundation"
+        )
+        return [deep] * (self.foundation is None and BEDROCK in groups)
 
     @property
     def _surface_pressure(self) -> float:

@@ -11,6 +11,7 @@ from fdsim.io.cuts import displacement_field, draw_cuts, zone_field
 from fdsim.io.drawing import Section, finish, new_figure, window_around
 from fdsim.io.files import FilePath
 from fdsim.problems.names import SUPPORT
+from fdsim.results.trough import Trough
 
 if TYPE_CHECKING:
     from fdsim.results.relaxation import Relaxation, Stage
@@ -90,11 +91,23 @@ def _ground_reaction(axes: Axes, result: "Relaxation", stage: "Stage", units: tu
 
 
 def _trough(axes: Axes, result: "Relaxation", stage: "Stage", units: tuple[str, str]) -> None:
-    scale, unit = _small_unit(units)
-    trough = stage.trough
+    scale, trough = _small_unit(units)[0], stage.trough
     axes.plot(trough.x, scale * trough.settlement, label="computed")
     axes.plot(trough.x, scale * trough.gaussian(trough.x), "--", label=f"Gaussian, i = {trough.width:.3g} {units[0]}")
-    axes.set(xlabel=f"x ({units[0]})", ylabel=f"settlement ({unit})")
+    _label_trough(axes, units)
+
+
+def _label_trough(axes: Axes, units: tuple[str, str]) -> None:
+    axes.set(xlabel=f"x ({units[0]})", ylabel=f"settlement ({_small_unit(units)[1]})")
     axes.invert_yaxis()
     axes.grid(alpha=0.3)
     axes.legend()
+
+
+def troughs_figure(troughs: dict[str, Trough], units: tuple[str, str], path: FilePath | None) -> Figure:
+    figure = new_figure(path, (8.5, 5))
+    axes = figure.subplots()
+    for name, trough in list(troughs.items())[:: -max(1, len(troughs) // 8)]:
+        axes.plot(trough.x, _small_unit(units)[0] * trough.settlement, label=name)
+    _label_trough(axes, units)
+    return finish(figure, path)

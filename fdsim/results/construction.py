@@ -1,0 +1,153 @@
+"""A tunnel dug and lined in stages."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from fdsim._checks import choice, count, number, number_field
+from fdsim._records import stored
+from fdsim._types import Floats
+from fdsim.engine.lining import LiningForces
+from fdsim.engine.model import Model
+from fdsim.errors import InputError
+from fdsim.grid.grid import Grid
+from fdsim.io.files import FilePath
+from fdsim.io.saving import Exportable
+from fdsim.materials.lining import Lining
+from fdsim.problems.opening import Bore
+from fdsim.results.question import ACCURACIES
+from fdsim.results.trough import Trough
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MEASURES = ("settlement", "thrust", "moment")
+
+
+@stored("construction-question")
+@dataclass(frozen=True)
+class ConstructionQuestion:
+    problem: Bore
+    lining: Lining
+    relaxation: float
+    rounds: int
+    round_length: float | None
+    accuracy: str
+    bedrock: float
+
+    analysis: ClassVar[str] = "construction"
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.problem, Bore):
+            raise InputError(f"construct needs a Tunnel, a Heading3D or twins of either, not {self.problem!r}")
+        if not isinstance(self.lining, Lining):
+            raise InputError(f"lining must be a Lining(thickness, young), not {self.lining!r}")
+        choice("accuracy", self.accuracy, ACCURACIES)
+        object.__setattr__(self, "bedrock", self.problem._bedrock(self.bedrock))
+        if self.problem._dimension == 3:
+            self._complete_advance()
+        elif self.rounds not in (None, 1) or self.round_length is not None:
+            raise InputError("rounds and round_length are for a Heading3D: a cross-section is dug at once")
+        elif self.relaxation is None:
+            raise InputError("needs relaxation: the share of the wall's forces that is released before it is lined")
+        object.__setattr__(self, "rounds", count("rounds", 1 if self.rounds is None else self.rounds))
+        number("rounds", self.rounds, most=200)
+        number_field(self, "relaxation", least=0, most=1, why="it is a share, so write 0.4 for 40%")
+
+    def _complete_advance(self) -> None:
+        defaults = {"relaxation": 1.0, "rounds": 10, "round_length": self._unlined or None}
+        for name, default in defaults.items():
+            if getattr(self, name) is None:
+                object.__setattr__(self, name, default)
+        if self.round_length is None:
+            raise InputError("needs round_length, or an unlined length in the problem")
+        number_field(self, "round_length", least=0.05 * self.problem._scale, most=5 * self.problem._scale)
+
+    @property
+    def _unlined(self) -> float:
+        return float(getattr(self.problem, "unlined", 0.0))
+
+    @property
+    def lag(self) -> int:
+        """The rounds that stay unlined behind the one that is dug."""
+        return max(0, math.ceil(self._unlined / self.round_length - 1e-9) - 1) if self.round_length else 0
+
+
+@stored("construction-stage")
+@dataclass(frozen=True, eq=False, repr=False)
+class ConstructionStage:
+    """An equilibrium. `settlement`, `thrust` and `moment` are the values farthest from 0."""
+
+    name: str
+    trough: Trough
+    lining: LiningForces | None
+
+    @property
+    def settlement(self) -> float:
+        return self.trough.largest
+
+    @property
+    def thrust(self) -> float:
+        return _extreme(self.lining.thrust) if self.lining else 0.0
+
+    @property
+    def moment(self) -> float:
+        return _extreme(self.lining.moment) if self.lining else 0.0
+
+    def __repr__(self) -> str:
+        return f"<Stage {self.name}: settlement {self.settlement:.4g}, thrust {self.thrust:.4g}>"
+
+
+def _extreme(values: Floats) -> float:
+    return float(values[np.abs(values).argmax()])
+
+
+@stored("construction")
+@dataclass(frozen=True, eq=False, repr=False)
+class Construction(Exportable):
+    """`model` is the last stage. `errors` holds the change of each measure from a grid with zones twice the size."""
+
+    question: ConstructionQuestion
+    stages: list[ConstructionStage]
+    errors: dict[str, float]
+    model: Model
+    warnings: list[str]
+
+    @property
+    def problem(self) -> Bore:
+        return self.question.problem
+
+    @property
+    def lining(self) -> LiningForces:
+        return self.model.lining_forces()
+
+    @property
+    def trough(self) -> Trough:
+        return self.stages[-1].trough
+
+    def plot(
+        self, path: FilePath | None = None, kind: str = "lining", units: tuple[str, str] = ("m", "kPa")
+    ) -> "Figure":
+        """Draw the "lining", "trough", "displacement", "plastic" or "stress", and write it to any `path`."""
+        from fdsim.results.relaxation_plots import troughs_figure
+
+        if choice("plot", kind, ("lining", "trough", "displacement", "plastic", "stress")) == "trough":
+            return troughs_figure({stage.name: stage.trough for stage in self.stages}, units, path)
+        return self.model.plot(path, kind, units)
+
+    def _fields(self) -> tuple[Grid, dict[str, Floats], dict[str, Floats]]:
+        return self.model._fields()
+
+    def _summary(self) -> dict[str, Any]:
+        stages = [{name: getattr(stage, name) for name in ("name", *MEASURES)} for stage in self.stages]
+        summary = {"analysis": "construct", "value": {name: stages[-1][name] for name in MEASURES}}
+        return summary | {"error": self.errors, "stages": stages, "warnings": self.warnings}
+
+    def __repr__(self) -> str:
+        rows = [(stage.name, *(getattr(stage, name) for name in MEASURES)) for stage in self.stages]
+        lines = [f"{'stage':18}" + "".join(f"{name:>12}" for name in MEASURES)]
+        lines += [f"{name:18}" + "".join(f"{value:12.4g}" for value in values) for name, *values in rows]
+        lines.append(f"{'error':18}" + "".join(f"{self.errors[name]:12.2g}" for name in MEASURES))
+        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
