@@ -6,11 +6,11 @@ import re
 import time
 from pathlib import Path
 
-from validation import extent, faces, limit_analysis, tables
+from validation import extent, faces, limit_analysis, real_ground, tables
 from validation.runner import Runner
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
-SECTIONS = {"tables": tables, "extent": extent, "fela": limit_analysis, "3d": faces}
+SECTIONS = {"tables": tables, "extent": extent, "fela": limit_analysis, "3d": faces, "ground": real_ground}
 PREFACE = """# Validation
 
 `python -m validation` recomputes this page from a clone; name sections to redo only those. `--resume` keeps the cases

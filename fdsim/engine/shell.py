@@ -10,8 +10,6 @@ from scipy import sparse
 
 from fdsim._types import Floats, Ints, Mask
 
-_CORNER = np.cos(np.radians(40))
-
 
 def arm_keys(facets: Ints, node_count: int) -> Ints:
     """A number for each arm (corner, arm), which is the same for arms from one node to one other node."""
@@ -70,8 +68,6 @@ class Shell:
         rising = np.einsum("cni,cvi,cv->vcn", self._gradients, self._gradients, heights)
         slopes = [self._rows(each[:, :, None] * self.normals[:, None]) for each in rising]  # towards each vertex
         flexibility = heights / (2 * stiffness[:, None])
-        squares = (self._arms**2).sum(axis=2)
-        stretches = [_scaled(1 / squares[:, arm], self.strains[arm::3]) for arm in (0, 1)]
         components = []
         for tip, other_tip in ((1, 2), (2, 1)):
             # The shell bends along one arm by folding about the other, which the neighbour shares as its opposite.
@@ -79,11 +75,6 @@ class Shell:
             neighbour = self._across[:, hinge]
             joined = neighbour >= 0
             fold = slopes[tip] + _scaled(joined, slopes[other_tip][neighbour])
-            # An arc that shortens curves more. A sharp corner does not.
-            toward = self._gradients[neighbour, other_tip] * heights[neighbour, other_tip, None]
-            angle = joined * np.arcsin(np.clip((toward * self.normals).sum(axis=1), -1, 1))
-            smooth = (self.normals[neighbour] * self.normals).sum(axis=1) > _CORNER
-            fold -= _scaled(smooth * angle / 2, stretches[tip - 1] + stretches[other_tip - 1][neighbour])
             # One moment acts on both sides of a fold, so they share it by their flexibilities.
             moment = (joined | clamped[:, hinge]) / (flexibility[:, tip] + joined * flexibility[neighbour, other_tip])
             components.append(_scaled(moment / stiffness * heights[:, tip] ** 2, fold))

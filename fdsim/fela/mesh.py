@@ -112,6 +112,7 @@ def _notched(outline: Outline, levels: Sequence[float]) -> tuple[Outline, dict[s
             back, on = complex(*before.start) - hub, complex(*after.end) - hub
             radius = min(abs(back) / 4, abs(on) / 4, 2 * float(detail_sizes(outline)(np.array([after.start]))[0]))
             radius = min([radius, *(0.7 * gap for level in levels if (gap := abs(level - hub.imag)) >= SNAP)])
+            radius = min(radius, 0.45 * _clearance(outline, hub))
             start, turn = math.degrees(cmath.phase(back)), math.degrees(cmath.phase(back / on)) % 360
             arc = Arc(f"fan {index}", after.start, radius, start, start - turn)
             first, last = map(tuple, arc.at(np.array([0.0, 1.0])).round(12).tolist())
@@ -120,6 +121,12 @@ def _notched(outline: Outline, levels: Sequence[float]) -> tuple[Outline, dict[s
             curves.append(arc)
             fans[arc.name] = before, after
     return replace(outline, curves=tuple(curves)), fans
+
+
+def _clearance(outline: Outline, hub: complex) -> float:
+    """The distance to the nearest curve that does not end there."""
+    distances = [np.abs(curve.at(np.linspace(0, 1, 1001)) @ (1, 1j) - hub).min() for curve in outline.curves]
+    return float(min(distance for distance in distances if distance > 1e-9))
 
 
 def refined(mesh: Mesh, urgency: Floats, triangles: int, outline: Outline) -> Mesh:

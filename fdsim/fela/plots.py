@@ -13,7 +13,7 @@ from fdsim.grid.grid import Grid
 from fdsim.io.drawing import Section, finish, new_figure
 from fdsim.io.files import FilePath
 from fdsim.results.limit import LimitResult
-from fdsim.results.limit_plots import draw_mechanism, mechanism_window
+from fdsim.results.limit_plots import draw_ground, draw_mechanism, mechanism_window
 from fdsim.results.mechanism import Mechanism
 
 
@@ -57,6 +57,7 @@ def bounds_figure(bounds: Bounds, kind: str, units: tuple[str, str], path: FileP
     figure = new_figure(path, (8.5, 5.5))
     axes = figure.subplots()
     draw_bounds(axes, bounds, kind, units)
+    draw_ground([axes], bounds.problem)
     axes.set_title(bounds._headline)
     return finish(figure, path)
 
@@ -75,6 +76,8 @@ def comparison_figure(
     (left, right), scale = top.subplots(1, 2), bottom.subplots()
     draw_mechanism(left, simulation.mechanism, "mechanism", units)
     draw_bounds(right, bounds, "mechanism", units, mechanism_window(simulation.mechanism))
+    for axes in (left, right):
+        draw_ground([axes], bounds.problem)
     left.set_title("Simulator")
     right.set_title("Kinematic bound")
     for row, (_, low, high) in enumerate(ranges):

@@ -61,6 +61,6 @@ def _snapped(level: float, curves: tuple[Curve, ...], axis: int) -> float:
 def _split(curves: tuple[Curve, ...], axis: int, level: float) -> tuple[Curve, ...]:
     parts: list[Curve] = []
     for curve in curves:
-        cuts = sorted({along for along in curve.crossings(axis, level) if 1e-8 < along < 1 - 1e-8})
+        cuts = sorted({round(along, 11) for along in curve.crossings(axis, level) if 1e-8 < along < 1 - 1e-8})
         parts += [curve.part(*pair) for pair in itertools.pairwise([0.0, *cuts, 1.0])] if cuts else [curve]
     return tuple(parts)

@@ -47,10 +47,21 @@ def triangulate(outline: Outline, size: SizeField) -> Triangulation:
         present = np.isin(edge_keys(walls.segments), edge_keys(edges_of(triangles)))
         if present.all():
             return Triangulation(points, triangles, walls.segments, walls.curve_of_segment)
-        for curve, along in enumerate(divisions):
-            halves = (along[:-1] + along[1:])[~present[walls.curve_of_segment == curve]] / 2
-            divisions[curve] = np.union1d(along, halves)
+        for index, curve in enumerate(outline.curves + outline.interfaces):
+            divisions[index] = _divided(curve, divisions[index], ~present[walls.curve_of_segment == index])
     raise InputError("the outline could not be meshed: its curves cross or nearly touch")
+
+
+def _divided(curve: Curve, along: Floats, missing: Mask) -> Floats:
+    """Cut pieces at round distances from the curve's nearer end. Two curves in a cusp then keep in step."""
+    middles, sizes = (along[:-1] + along[1:])[missing] / 2, np.diff(along)[missing] * _length(curve)
+    step = 2.0 ** np.floor(np.log2(0.6 * sizes)) / _length(curve)
+    cuts = np.round(np.minimum(middles, 1 - middles) / step) * step
+    return np.union1d(along, np.where(middles < 0.5, cuts, 1 - cuts))
+
+
+def _length(curve: Curve) -> float:
+    return 16 * float(np.linalg.norm(np.diff(curve.at(np.array([0, 1 / 16])), axis=0)))
 
 
 def edges_of(triangles: Ints) -> Ints:
@@ -70,7 +81,7 @@ def areas(corners: Floats) -> Floats:
 
 def stations(curve: Curve, size: SizeField) -> Floats:
     """Fractions of a curve's length, one local size apart."""
-    length = 16 * float(np.linalg.norm(np.diff(curve.at(np.array([0, 1 / 16])), axis=0)))
+    length = _length(curve)
     largest = curve.radius * _LARGEST_ARC_STEP if isinstance(curve, Arc) else np.inf
     along = np.linspace(0, 1, 17)
     while True:

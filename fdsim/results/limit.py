@@ -69,7 +69,8 @@ class LimitResult(Exportable):
             raise InputError(f"there is nothing to plot: the value {self.value:g} needed no simulation")
         unit = f" {units[1]}" if self.analysis.endswith("pressure") else ""
         if kind != "convergence":
-            return limit_plots.mechanism_figure(self.mechanism, kind, self._headline + unit, units, path)
+            problem = self.problem if isinstance(self.problem, Problem) else None
+            return limit_plots.mechanism_figure(self.mechanism, problem, kind, self._headline + unit, units, path)
         grids = np.array([(grid.size, grid.value, grid.scatter) for grid in self.grids])
         label = self.analysis.replace("-", " ") + (unit and f" ({units[1]})")
         return limit_plots.convergence_figure(self.history, grids, self.value, self.error, label, path)

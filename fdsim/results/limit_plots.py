@@ -1,5 +1,7 @@
 """Figures of a limit result."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
@@ -9,6 +11,7 @@ from fdsim._types import Floats
 from fdsim.io.cuts import Field, draw_cuts, zone_field
 from fdsim.io.drawing import Section, finish, new_figure, window_around
 from fdsim.io.files import FilePath
+from fdsim.problems.base import Problem
 from fdsim.results.mechanism import Mechanism
 
 
@@ -26,7 +29,7 @@ def _relative_shear(mechanism: Mechanism) -> Floats:
     return np.maximum(mechanism.shear_rate / top, 1e-3)
 
 
-def _cuts_figure(mechanism: Mechanism, kind: str, title: str, units: tuple[str, str], path: FilePath | None) -> Figure:
+def _cuts_figure(mechanism: Mechanism, kind: str, units: tuple[str, str], path: FilePath | None) -> Figure:
     if kind == "mechanism":
         field = Field(
             np.maximum(_relative_speed(mechanism), 1e-3),
@@ -42,8 +45,7 @@ def _cuts_figure(mechanism: Mechanism, kind: str, title: str, units: tuple[str, 
         field = zone_field(kind, mechanism.stress, mechanism.utilisation, units)
     figure = new_figure(path, (14, 5))
     draw_cuts(figure, mechanism.grid, ~mechanism.excavated, mechanism.mirrored, mechanism.bounds, field, units)
-    figure.suptitle(title)
-    return finish(figure, path)
+    return figure
 
 
 def draw_mechanism(
@@ -69,16 +71,35 @@ def draw_mechanism(
 
 
 def mechanism_figure(
-    mechanism: Mechanism, kind: str, title: str, units: tuple[str, str], path: FilePath | None
+    mechanism: Mechanism, problem: Problem | None, kind: str, title: str, units: tuple[str, str], path: FilePath | None
 ) -> Figure:
     if mechanism.velocity.shape[1] == 3:
-        return _cuts_figure(mechanism, kind, title, units, path)
-    width, height = np.ptp(mechanism_window(mechanism), axis=0)
-    figure = new_figure(path, (8.5, min(8, 1.2 + 6.6 * height / width)))
-    axes = figure.subplots()
-    draw_mechanism(axes, mechanism, kind, units)
-    axes.set_title(title)
+        figure = _cuts_figure(mechanism, kind, units, path)
+        figure.suptitle(title)
+        sections = figure.axes[:2]
+    else:
+        width, height = np.ptp(mechanism_window(mechanism), axis=0)
+        figure = new_figure(path, (8.5, min(8, 1.2 + 6.6 * height / width)))
+        sections = [figure.subplots()]
+        draw_mechanism(sections[0], mechanism, kind, units)
+        sections[0].set_title(title)
+    if problem:
+        draw_ground(sections, problem)
     return finish(figure, path)
+
+
+def draw_ground(sections: Sequence[Axes], problem: Problem) -> None:
+    """The boundaries of the layers, the water table and the strips. A solid has a long section and a cross-section."""
+    for axes in sections:
+        axes.autoscale(False)
+        for top in problem._ground._tops[1:]:
+            axes.axhline(top, color="0.3", linestyle="--", linewidth=0.7)
+        if water := problem._ground._water:
+            axes.axhline(water.height, color="tab:cyan", linestyle="-.", linewidth=1)
+    for strip in problem.strips:
+        x = np.linspace(strip.start, strip.end, 200)
+        axes = sections[-1 if problem._strip_axis == 0 else 0]
+        axes.plot(x, problem._surface_height(x), color="black", linewidth=4, solid_capstyle="butt")
 
 
 def convergence_figure(

@@ -1,5 +1,4 @@
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -8,20 +7,8 @@ from hypothesis import strategies as st
 
 import fdsim
 from fdsim import fela
-from fdsim.grid.outline import Outline, chain
-from fdsim.problems.base import Problem
-from fdsim.problems.names import BASE, SIDE, SUPPORT, SURFACE, SYMMETRY
 
 CLAY = fdsim.Tresca(45, 18)
-
-
-@dataclass(frozen=True)
-class StripLoad(Problem):
-    def _outline(self, reach, base):
-        curves = chain(
-            (0, base), BASE, (reach, base), SIDE, (reach, 0), SURFACE, (0.5, 0), SUPPORT, (0, 0), SYMMETRY, (0, base)
-        )
-        return Outline(curves, ((0.5, 0, 0.25),), self.diameter)
 
 
 @pytest.mark.parametrize(("friction", "within"), [(0, 0.01), (30, 0.03)])
@@ -29,7 +16,7 @@ def test_prandtls_load_is_bracketed(friction, within):
     slope = math.tan(math.radians(friction))
     passive = math.tan(math.radians(45 + friction / 2)) ** 2
     exact = (passive * math.exp(math.pi * slope) - 1) / slope if friction else 2 + math.pi
-    bounds = fela.blowout_pressure(StripLoad(1, 2, fdsim.MohrCoulomb(1, friction, 0, dilation=friction)), gap=within)
+    bounds = fela.blowout_pressure(fdsim.Footing(1, fdsim.MohrCoulomb(1, friction, 0, dilation=friction)), gap=within)
     assert exact * (1 - within) < bounds.low <= exact <= bounds.high < exact * (1 + within)
     assert bounds.safe == bounds.low
 
@@ -75,7 +62,7 @@ def test_the_simulator_lies_between_ordered_bounds(problem, analysis):
         (lambda: fela.collapse_pressure(fdsim.Heading(6, 18, fdsim.Tresca(10, 18))), "no uniform support pressure"),
         (lambda: fela.factor_of_safety(fdsim.Heading(6, 18, fdsim.MohrCoulomb(0, 30, 18))), "cannot stand"),
         (lambda: fela.collapse_pressure(fdsim.Heading(6, 18, CLAY), gap=2), "write 0.02"),
-        (lambda: fela.collapse_pressure(CLAY), "plane problem"),
+        (lambda: fela.collapse_pressure(CLAY), "plane-strain problem"),
     ],
 )
 def test_refusals(call, message):

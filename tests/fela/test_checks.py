@@ -13,7 +13,8 @@ from fdsim.fela.mesh import first_mesh
 from fdsim.fela.static import best_stress_field
 
 PROBLEM = fdsim.Heading(6, 12, fdsim.MohrCoulomb(20, 15, 18, dilation=15), surcharge=30)
-MESH, LOADING = first_mesh(PROBLEM._limit_outline(1)), Loading.of(PROBLEM)
+MESH = first_mesh(PROBLEM._layout.outline(1))
+LOADING = Loading.of(PROBLEM, MESH)
 
 
 def failing(faults):
@@ -39,7 +40,9 @@ def test_velocity_checks():
     loading = LOADING.supported(pressure - 1e-4)
     assert failing(checks.kinematic_faults(MESH, loading, velocity)) == set()
     assert failing(checks.kinematic_faults(MESH, LOADING.supported(pressure + 1e-3), velocity)) == {"power balance"}
-    assert "flow rule" in failing(checks.kinematic_faults(MESH, replace(loading, tan_friction=0.28), velocity))
+    assert "flow rule" in failing(
+        checks.kinematic_faults(MESH, replace(loading, tan_friction=LOADING.tan_friction * 1.045), velocity)
+    )
     assert "boundaries" in failing(checks.kinematic_faults(MESH, loading, velocity - (1e-3, 0)))
     velocity[100] += 1e-3
     assert "boundaries" in failing(checks.kinematic_faults(MESH, loading, velocity))

@@ -39,7 +39,9 @@ def assert_no_cracks(grid):
     """A side that only one zone uses must be on exactly one named boundary."""
     sides = np.sort(np.stack([grid.zones, np.roll(grid.zones, -1, axis=1)], axis=-1).reshape(-1, 2))
     sides, uses = np.unique(sides, axis=0, return_counts=True)
-    named = np.sort(grid._side_nodes(np.vstack(list(grid._boundaries.values()))))
+    named = np.sort(
+        grid._side_nodes(np.vstack([sides for name, sides in grid._boundaries.items() if name not in grid._circles]))
+    )
     assert uses.max() == 2
     assert sorted(named.tolist()) == sides[uses == 1].tolist()
 
@@ -56,7 +58,7 @@ def hole_area(grid, centre, radius, turn):
 
 
 def with_refinement(problem):
-    grid = problem._first_grid(1.0)
+    grid = problem._layout.first_grid()
     for each in (grid, refine(grid).grid):
         assert_no_cracks(each)
         assert each.nodes[:, 1].max() == 0
