@@ -5,6 +5,8 @@ import pytest
 
 import fdsim
 from fdsim import Ground, InputError, Layer, MohrCoulomb, Tresca
+from fdsim.analyses.staging import ground_at_rest
+from fdsim.grid.geometry import centroids
 
 CLAY, SAND = Tresca(40, 18, young=2e4, poisson=0.3), MohrCoulomb(0, 32, 20, dilation=32, young=5e4, poisson=0.3)
 
@@ -70,13 +72,12 @@ def test_ground_that_has_no_answer(ground, loads, message):
 
 
 def test_k0_is_effective_in_sand_and_total_in_clay():
-    from fdsim.analyses.staging import ground_at_rest
-
     soft = Tresca(80, 18, k0=0.8, young=2e4, poisson=0.3)
     tunnel = fdsim.Tunnel(6, 12, Ground([Layer(14, SAND), Layer(1, soft)], -2, water_unit_weight=10), surcharge=5)
     model = ground_at_rest(tunnel, tunnel._layout.even_pattern(60, 22, 600))
-    depth, (xx, yy) = -model.grid.centres[:, 1], -model.stress[:, :2].T
-    assert yy == pytest.approx(25 + 20 * depth - 2 * np.maximum(depth - 14, 0), abs=6)  # centres are not centroids
+    grid = model.grid
+    depth, (xx, yy) = -centroids(grid.nodes[grid.zones], grid._shape)[:, 1], -model.stress[:, :2].T
+    assert yy == pytest.approx(25 + 20 * depth - 2 * np.maximum(depth - 14, 0))
     pore = (20 + 10 * (yy - 25) / 20) * (depth < 14)
     assert (xx - pore) / (yy - pore) == pytest.approx(np.where(depth < 14, 1 - math.sin(math.radians(32)), 0.8))
 
