@@ -3,7 +3,7 @@
 The names here are the public ones. Modules below this level are private, and may change.
 """
 
-from fdsim import fela
+from fdsim import analytical, fela
 from fdsim._version import __version__
 from fdsim.analyses.construction import construct
 from fdsim.analyses.factors import stability_factors
@@ -55,6 +55,7 @@ __all__ = [
     "TwinHeadings3D",
     "TwinTunnels",
     "__version__",
+    "analytical",
     "blowout_pressure",
     "collapse_pressure",
     "construct",

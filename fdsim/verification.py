@@ -1,12 +1,15 @@
 """The simulator beside rigorous bounds for the same problem."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Unpack
 
 from fdsim._checks import choice, number
 from fdsim._records import stored
 from fdsim.analyses.limits import Options, solve
+from fdsim.analytical.comparison import Comparison, compare, compare_factors
+from fdsim.analytical.estimate import ESTIMATE, SAFE, UNSAFE, Estimate
 from fdsim.errors import InputError
 from fdsim.fela.bounds import Bounds
 from fdsim.fela.search import bracket
@@ -23,27 +26,34 @@ if TYPE_CHECKING:
 @stored("verification")
 @dataclass(frozen=True, eq=False, repr=False)
 class Verification(Saveable):
-    """`cautious` bounds Davis's strengths, for dilation below friction. `given` is a pair from another program."""
+    """`bounds` is None beyond plane strain. `cautious` bounds Davis's strengths, for dilation below friction.
+
+    `given` is a pair from another program.
+    """
 
     simulation: LimitResult
-    bounds: Bounds
+    bounds: Bounds | None
     cautious: Bounds | None
     given: list[float] | None
+    hand_methods: list[Estimate] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
-        """Whether the simulated value, within its error, lies inside every pair of bounds."""
+        """Whether there is a bound, and the simulated value breaks none by more than its error."""
         return all(agrees for agrees, _ in self._findings())
 
     @property
     def verdict(self) -> str:
-        return " ".join(["Verified." if self.passed else "NOT VERIFIED.", *(text for _, text in self._findings())])
+        word = "NOT VERIFIED." if not self.passed else "Verified." if self.bounds else "Not contradicted."
+        return " ".join([word, *(text for _, text in self._findings())])
 
     def _findings(self) -> list[tuple[bool, str]]:
+        findings = [*self._by_limit_analysis(), *self._by_given_bounds(), *self._by_hand()]
+        return findings or [(False, "No rigorous bound applies to this problem, so nothing has checked the value.")]
+
+    def _by_limit_analysis(self) -> Iterator[tuple[bool, str]]:
         own, cautious = self.bounds, self.cautious
-        if cautious is None:
-            findings = [self._against(own.low, own.high, "the rigorous bounds")]
-        else:
+        if own and cautious:
             low, high = sorted((cautious.safe, own.unsafe))
             agrees, text = self._against(low, high, "the range that limit analysis leaves open")
             proven = (
@@ -51,19 +61,33 @@ class Verification(Saveable):
                 f"sooner. They do not prove {own.safe:.5g} safe; {cautious.safe:.5g}, from Davis's strengths, is the "
                 "usual cautious value."
             )
-            findings = [(agrees, text + proven)]
+            yield agrees, text + proven
+        elif own:
+            yield self._against(own.low, own.high, "the rigorous bounds")
+
+    def _by_given_bounds(self) -> Iterator[tuple[bool, str]]:
         if self.given:
             low, high = self.given
-            if low > own.high or high < own.low:
-                return [
-                    *findings,
-                    (False, "The given bounds miss fdsim's own, so they are wrong or for another problem."),
-                ]
-            if cautious is None:
-                findings.append(self._against(low, high, "the given bounds"))
+            if self.bounds and (low > self.bounds.high or high < self.bounds.low):
+                yield False, "The given bounds miss fdsim's own, so they are wrong or for another problem."
+            elif self.cautious:
+                yield True, "The given bounds overlap fdsim's own for associated flow."
             else:
-                findings.append((True, "The given bounds overlap fdsim's own for associated flow."))
-        return findings
+                yield self._against(low, high, "the given bounds")
+
+    def _by_hand(self) -> Iterator[tuple[bool, str]]:
+        true_bounds = [row for row in self.hand_methods if row.valid and row.kind != ESTIMATE]
+        broken = False
+        for row in true_bounds:
+            ceiling = (row.kind == SAFE) == (self.simulation.question.sense < 0)
+            limits = (-math.inf, row.value) if ceiling else (row.value, math.inf)
+            agrees, text = self._against(*limits, f"the {row.kind} of {row.method}")
+            if not agrees:
+                broken = True
+                yield False, text
+        if true_bounds and not broken:
+            missing = [kind for kind in (SAFE, UNSAFE) if not self.bounds and kind not in (r.kind for r in true_bounds)]
+            yield True, "It breaks no closed-form bound" + "".join(f", but no {kind} applies" for kind in missing) + "."
 
     def _against(self, low: float, high: float, what: str) -> tuple[bool, str]:
         value, error = self.simulation.value, self.simulation.error
@@ -80,7 +104,8 @@ class Verification(Saveable):
     def _rows(self) -> list[tuple[str, float, float]]:
         value, error = self.simulation.value, self.simulation.error
         rows = [(f"simulator, {with_error(value, error)}", value - error, value + error)]
-        rows.append((f"bounds, {self.bounds.triangles:,} triangles", self.bounds.low, self.bounds.high))
+        if self.bounds:
+            rows.append((f"bounds, {self.bounds.triangles:,} triangles", self.bounds.low, self.bounds.high))
         if self.cautious:
             rows.append(("bounds for Davis's strengths", self.cautious.low, self.cautious.high))
         if self.given:
@@ -94,16 +119,18 @@ class Verification(Saveable):
         from fdsim.fela.plots import comparison_figure
 
         choice("plot", kind, ("mechanism",))
-        return comparison_figure(self.simulation, self.bounds, self._rows, units, path)
+        by_hand = [(f"{row.method} ({row.kind})", row.value, row.value) for row in self.hand_methods if row.valid]
+        return comparison_figure(self.simulation, self.bounds, self._rows + by_hand, units, path)
 
     def _summary(self) -> dict[str, Any]:
-        own = {"bounds": self.bounds._summary(), "passed": self.passed, "verdict": self.verdict}
-        return self.simulation._summary() | own
+        own = {"bounds": self.bounds and self.bounds._summary(), "passed": self.passed, "verdict": self.verdict}
+        return self.simulation._summary() | own | {"hand_methods": [vars(row) for row in self.hand_methods]}
 
     def __repr__(self) -> str:
-        lines = [f"{self.bounds.analysis.replace('-', ' ').capitalize():36}{'low':>11}{'high':>11}"]
+        lines = [f"{self.simulation.analysis.replace('-', ' ').capitalize():36}{'low':>11}{'high':>11}"]
         lines += [f"{name:36}{low:11.5g}{high:11.5g}" for name, low, high in self._rows]
-        warnings = self.simulation.warnings + self.bounds.warnings
+        lines += ["", repr(Comparison(self.hand_methods)), ""] if self.hand_methods else []
+        warnings = self.simulation.warnings + (self.bounds.warnings if self.bounds else [])
         return "\n".join([*lines, self.verdict, *(f"Warning: {warning}" for warning in warnings)])
 
 
@@ -116,7 +143,7 @@ def verify(
     max_triangles: int = 20_000,
     **options: Unpack[Options],
 ) -> Verification:
-    """Run the simulator and the limit analysis on one problem, and say whether they agree.
+    """Run the simulator, the hand methods and, in plane strain, the limit analysis, and say whether they agree.
 
     `analysis` is `factor_of_safety`, `collapse_pressure` or `blowout_pressure`, or its name. `bounds` is a pair from
     another program, to be checked too. The other options are the simulator's.
@@ -130,8 +157,13 @@ def verify(
         given = sorted(number("a bound", bound) for bound in bounds)
     if options.get("method") == "displacement":
         raise InputError("the bounds are for a uniform pressure, so they cannot verify displacement control")
-    limits = gap, max_triangles, options.get("progress")
-    own, cautious = bracket(problem, name, *limits), None
-    if not problem._ground._associated:
-        cautious = bracket(problem._with(ground=problem._ground.davis()), name, *limits)
-    return Verification(solve(problem, name, options), own, cautious, given)
+    if not isinstance(problem, Problem):
+        raise InputError(f"verify needs a problem such as Heading, not {problem!r}")
+    limits, own, cautious = (gap, max_triangles, options.get("progress")), None, None
+    if problem._dimension == 2 and not problem._axisymmetric:
+        own = bracket(problem, name, *limits)
+        if not problem._ground._associated:
+            cautious = bracket(problem._with(ground=problem._ground.davis()), name, *limits)
+    simulation = solve(problem, name, options)
+    by_hand = (compare_factors if name == SAFETY else compare)(problem, simulation.mode == "blowout")
+    return Verification(simulation, own, cautious, given, list(by_hand))

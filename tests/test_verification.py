@@ -47,3 +47,27 @@ def test_the_command(capsys):
     assert answer["bounds"]["low"] < answer["value"] < answer["bounds"]["high"]
     assert main(["verify", case, "--gap", "0.1", "--bounds", "1.23", "1.26"]) == 1
     assert "NOT VERIFIED" in capsys.readouterr().out
+
+
+def test_hand_methods_are_included(circle):
+    assert "Davis et al., roof and sides" in str(circle)
+    assert "breaks no closed-form bound" in circle.verdict
+
+
+def test_a_3d_value_that_breaks_a_true_bound_is_flagged(tmp_path):
+    result = fdsim.verify(fdsim.Heading3D(6, 12, fdsim.MohrCoulomb(0, 30, 18, dilation=30)), accuracy="draft")
+    assert result.passed and result.bounds is None and result.verdict.startswith("Not contradicted.")
+    assert result.plot(tmp_path / "a.png").axes
+    for value, words in ((9, "unsafe bound of Leca & Dormieux, MI, on the unsafe side"), (120, "on the safe side")):
+        wrong = replace(result, simulation=replace(result.simulation, value=value))
+        assert not wrong.passed and words in wrong.verdict
+    assert "nothing has checked" in replace(result, hand_methods=[]).verdict
+
+
+@pytest.mark.parametrize("number", [4, -4])
+def test_hand_methods_give_factors_of_safety(number):
+    heading = fdsim.Heading(1, 3, fdsim.Tresca(1, 0), surcharge=10 + number, support=10)
+    result = fdsim.verify(heading, "factor-of-safety", **QUICK)
+    factors = {row.method: row.value for row in result.hand_methods}
+    assert factors["Davis et al., mechanism"] == pytest.approx(3.25**0.5) and result.passed
+    assert not replace(result, bounds=None, simulation=replace(result.simulation, value=1.9)).passed

@@ -1,8 +1,8 @@
 """Faces in three dimensions, beside published bounds, Vermeer's formula and centrifuge tests."""
 
-import math
 
 import fdsim
+from validation.hand_figures import clay_figure, sand_figure
 from validation.published import rows
 from validation.runner import table
 
@@ -24,10 +24,11 @@ def simulate(case):
 
 def vermeer(case):
     """Vermeer, Ruse & Marcher (2002): a fit to finite elements with no dilation, for friction from 20 degrees."""
-    if float(case["friction"]) < 20:
+    friction = float(case["friction"])
+    if friction < 20:
         return ""
-    slope = math.tan(math.radians(float(case["friction"])))
-    return f"{1 / slope if case['quantity'] == 'Fc' else 1 / (9 * slope) - 0.05:.4g}"
+    factors = fdsim.analytical.vermeer(fdsim.Heading3D(1, 3, fdsim.MohrCoulomb(0, friction, 1))).details
+    return f"{factors['cohesion_factor' if case['quantity'] == 'Fc' else 'weight_factor']:.4g}"
 
 
 def case_row(case, answer):
@@ -57,6 +58,9 @@ def write(runner, figures):
     answers = runner.run(simulate, cases)
     lines = [case_row(*pair) for pair in zip(cases, answers, strict=True)]
     factors = {(case["quantity"], case["friction"]): answer for case, answer in zip(cases, answers, strict=True)}
+    answered = [case | answer for case, answer in zip(cases, answers, strict=True) if "value" in answer]
+    clay_figure(answered, figures / "clay.png")
+    sand_figure(answered, figures / "sand.png")
     inside = sum(line[4].startswith("yes") for line in lines)
     return f"""`python -m validation 3d --resume` runs this section alone; its cases took
 {sum(answer["seconds"] for answer in answers) / 60:.0f} minutes of one core. {inside} of {len(cases)} collapse values lie inside the published bounds,
@@ -64,6 +68,15 @@ widened by 1% for Nc and 3% for the drained factors. The extent is the footprint
 Vermeer's formula (Vermeer, Ruse & Marcher 2002) is a fit for ground without dilation, and no bound.
 
 {table(["Case", "Lower", "Upper", "fdsim", "Inside", "Extent", "Vermeer"], lines)}
+
+### Beside the hand methods
+
+Each [hand method](hand-methods.md) is drawn where it is valid. A higher N, or a lower pressure, is less safe. The tests in
+clay fail sooner than ideal plasticity does. Those in sand stand longer, as a little cohesion would explain.
+
+![A face in clay](figures/clay.png)
+
+![A face in sand](figures/sand.png)
 
 ### Centrifuge tests
 

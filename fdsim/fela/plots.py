@@ -13,7 +13,7 @@ from fdsim.grid.grid import Grid
 from fdsim.io.drawing import Section, finish, new_figure
 from fdsim.io.files import FilePath
 from fdsim.results.limit import LimitResult
-from fdsim.results.limit_plots import draw_ground, draw_mechanism, mechanism_window
+from fdsim.results.limit_plots import draw_failure, draw_ground, draw_mechanism, mechanism_window
 from fdsim.results.mechanism import Mechanism
 
 
@@ -64,26 +64,30 @@ def bounds_figure(bounds: Bounds, kind: str, units: tuple[str, str], path: FileP
 
 def comparison_figure(
     simulation: LimitResult,
-    bounds: Bounds,
+    bounds: Bounds | None,
     ranges: list[tuple[str, float, float]],
     units: tuple[str, str],
     path: FilePath | None,
 ) -> Figure:
     if simulation.mechanism is None:
         raise InputError("there is nothing to plot: the ground never fails")
-    figure = new_figure(path, (13, 6))
-    top, bottom = figure.subfigures(2, height_ratios=(3, 1), squeeze=False).flat
-    (left, right), scale = top.subplots(1, 2), bottom.subplots()
-    draw_mechanism(left, simulation.mechanism, "mechanism", units)
-    draw_bounds(right, bounds, "mechanism", units, mechanism_window(simulation.mechanism))
-    for axes in (left, right):
-        draw_ground([axes], bounds.problem)
-    left.set_title("Simulator")
-    right.set_title("Kinematic bound")
+    table = 1 + 0.25 * len(ranges)
+    figure = new_figure(path, (13, 4.5 + table))
+    top, bottom = figure.subfigures(2, height_ratios=(4.5, table), squeeze=False).flat
+    scale = bottom.subplots()
+    if bounds:
+        left, right = top.subplots(1, 2)
+        draw_mechanism(left, simulation.mechanism, "mechanism", units)
+        draw_bounds(right, bounds, "mechanism", units, mechanism_window(simulation.mechanism))
+        for axes, title in ((left, "Simulator"), (right, "Kinematic bound")):
+            draw_ground([axes], bounds.problem)
+            axes.set_title(title)
+    else:
+        draw_failure(top, simulation.mechanism, "mechanism", units)
     for row, (_, low, high) in enumerate(ranges):
         scale.plot([low, high], [row, row], "|-", linewidth=3, markersize=12)
     scale.axvline(simulation.value, color="black", linewidth=0.8)
-    unit = f" ({units[1]})" if bounds.analysis.endswith("pressure") else ""
+    unit = f" ({units[1]})" if simulation.analysis.endswith("pressure") else ""
     scale.set_yticks(range(len(ranges)), [name for name, *_ in ranges])
-    scale.set(xlabel=bounds.analysis.replace("-", " ") + unit, ylim=(len(ranges) - 0.5, -0.5))
+    scale.set(xlabel=simulation.analysis.replace("-", " ") + unit, ylim=(len(ranges) - 0.5, -0.5))
     return finish(figure, path)

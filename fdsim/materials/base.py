@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from fdsim._checks import number_field
 
@@ -36,6 +36,10 @@ class Material(ABC):
 
     def _check(self, name: str, *, like: str = "", optional: bool = False) -> None:
         number_field(self, name, optional=optional, **LIMITS[like or name])
+
+    def _reduced(self, factor: float) -> Self:
+        """With its strength divided by `factor`."""
+        return self
 
     @abstractmethod
     def _own_properties(self) -> dict[str, float | None]:

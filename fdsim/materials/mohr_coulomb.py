@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass, replace
+from typing import Self
 
 from fdsim._records import stored
 from fdsim.errors import InputError
@@ -47,6 +48,12 @@ class MohrCoulomb(Material):
         share = math.cos(dilation) * math.cos(friction) / (1 - math.sin(dilation) * math.sin(friction))
         reduced = math.degrees(math.atan(share * math.tan(friction)))
         return replace(self, cohesion=share * self.cohesion, friction=reduced, dilation=reduced)
+
+    def _reduced(self, factor: float) -> Self:
+        friction = math.degrees(math.atan(math.tan(math.radians(self.friction)) / factor))
+        dilation = friction if self.dilation == self.friction else min(self.dilation, friction)
+        tension = self.tension and self.tension / factor
+        return replace(self, cohesion=self.cohesion / factor, friction=friction, dilation=dilation, tension=tension)
 
     def _own_properties(self) -> dict[str, float | None]:
         names = ("cohesion", "friction", "dilation", "tension", "unit_weight")

@@ -1,7 +1,7 @@
 """Undrained clay."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
 from fdsim._records import stored
 from fdsim.materials.base import Material
@@ -23,6 +23,9 @@ class Tresca(Material):
         self._check("su", like="cohesion")
         self._check("unit_weight")
         self._check("tension", optional=True)
+
+    def _reduced(self, factor: float) -> Self:
+        return replace(self, su=self.su / factor, tension=self.tension and self.tension / factor)
 
     def _own_properties(self) -> dict[str, float | None]:
         return {"cohesion": self.su, "unit_weight": self.unit_weight, "tension": self.tension, "k0": 1.0}

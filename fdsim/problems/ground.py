@@ -20,6 +20,7 @@ from fdsim.materials.mohr_coulomb import MohrCoulomb
 from fdsim.problems import formula
 
 _MOST_LAYERS = 50
+_STRENGTHS = ("su", "cohesion", "tension")
 
 
 @stored("layer")
@@ -134,6 +135,18 @@ class Ground:
     def davis(self) -> "Ground":
         """The ground with Davis's reduced, associated strengths in each layer."""
         return replace(self, layers=[layer._davis() for layer in self.layers])
+
+    def _reduced(self, factor: float) -> "Ground | None":
+        """With its strength divided by `factor`, if that varies by no more than a gradient of cohesion."""
+        if not all(layer._linear for layer in self.layers):
+            return None
+        layers = []
+        for layer in self.layers:
+            strengths = {name: rate / factor for name, rate in layer.gradient.items() if name in _STRENGTHS}
+            layers.append(
+                replace(layer, material=layer.material._reduced(factor), gradient={**layer.gradient, **strengths})
+            )
+        return replace(self, layers=layers)
 
     @property
     def _tops(self) -> Floats:

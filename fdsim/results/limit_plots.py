@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 
 from fdsim._types import Floats
 from fdsim.io.cuts import Field, draw_cuts, zone_field
@@ -29,7 +29,11 @@ def _relative_shear(mechanism: Mechanism) -> Floats:
     return np.maximum(mechanism.shear_rate / top, 1e-3)
 
 
-def _cuts_figure(mechanism: Mechanism, kind: str, units: tuple[str, str], path: FilePath | None) -> Figure:
+def draw_failure(figure: FigureBase, mechanism: Mechanism, kind: str, units: tuple[str, str]) -> None:
+    """One section, or three through a solid."""
+    if mechanism.velocity.shape[1] == 2:
+        draw_mechanism(figure.subplots(), mechanism, kind, units)
+        return
     if kind == "mechanism":
         field = Field(
             np.maximum(_relative_speed(mechanism), 1e-3),
@@ -43,9 +47,7 @@ def _cuts_figure(mechanism: Mechanism, kind: str, units: tuple[str, str], path: 
         )
     else:
         field = zone_field(kind, mechanism.stress, mechanism.utilisation, units)
-    figure = new_figure(path, (14, 5))
     draw_cuts(figure, mechanism.grid, ~mechanism.excavated, mechanism.mirrored, mechanism.bounds, field, units)
-    return figure
 
 
 def draw_mechanism(
@@ -73,18 +75,15 @@ def draw_mechanism(
 def mechanism_figure(
     mechanism: Mechanism, problem: Problem | None, kind: str, title: str, units: tuple[str, str], path: FilePath | None
 ) -> Figure:
-    if mechanism.velocity.shape[1] == 3:
-        figure = _cuts_figure(mechanism, kind, units, path)
-        figure.suptitle(title)
-        sections = figure.axes[:2]
-    else:
+    solid, size = mechanism.velocity.shape[1] == 3, (14.0, 5.0)
+    if not solid:
         width, height = np.ptp(mechanism_window(mechanism), axis=0)
-        figure = new_figure(path, (8.5, min(8, 1.2 + 6.6 * height / width)))
-        sections = [figure.subplots()]
-        draw_mechanism(sections[0], mechanism, kind, units)
-        sections[0].set_title(title)
+        size = 8.5, min(8, 1.2 + 6.6 * height / width)
+    figure = new_figure(path, size)
+    draw_failure(figure, mechanism, kind, units)
+    (figure.suptitle if solid else figure.axes[0].set_title)(title)
     if problem:
-        draw_ground(sections, problem)
+        draw_ground(figure.axes[: 1 + solid], problem)
     return finish(figure, path)
 
 

@@ -1,0 +1,100 @@
+"""Every hand method that applies to a problem."""
+
+import contextlib
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from fdsim._checks import flag
+from fdsim.analytical import clay, cones, frictional, wedge
+from fdsim.analytical.design_equations import al_asadi
+from fdsim.analytical.drained_fits import vermeer
+from fdsim.analytical.ellipsoid import quarter_ellipsoid
+from fdsim.analytical.estimate import Estimate, NotApplicable
+from fdsim.errors import InputError
+from fdsim.problems.base import Problem
+
+Method = Callable[[Problem], Estimate]
+
+_EITHER_WAY: tuple[Callable[..., Estimate], ...] = (
+    clay.davis_static,
+    clay.davis_static_with_weight,
+    clay.davis_kinematic,
+    clay.davis_roof,
+    clay.beyond_local_failure,
+    frictional.muhlhaus,
+    cones.leca_dormieux_static,
+    al_asadi,
+)
+
+
+class Comparison(list[Estimate]):
+    """A list of estimates that prints as a table."""
+
+    def __repr__(self) -> str:
+        lines = [f"{'method':40}{'kind':14}{'value':>10}  source"]
+        for row in self:
+            outside = "" if row.valid else f"; NOT VALID: {row.note}"
+            lines.append(f"{row.method:40}{row.kind:14}{row.value:10.4g}  {row.source}, {row.basis}{outside}")
+        return "\n".join(lines) if self else "No hand method applies."
+
+
+def _methods(problem: Problem, blowout: bool) -> list[Method]:
+    methods: list[Method] = [partial(method, blowout=blowout) for method in _EITHER_WAY]
+    mechanisms = ["MIII"] if blowout else ["MI", "MII"]
+    methods += [partial(cones.leca_dormieux_kinematic, mechanism=name) for name in mechanisms]
+    if not blowout:
+        methods += [clay.broms_bennermark, frictional.atkinson_potts_static, frictional.atkinson_potts_kinematic]
+        methods += [vermeer, quarter_ellipsoid]
+    if not blowout and problem._dimension == 3:
+        methods += [wedge.sliding_wedge, partial(wedge.sliding_wedge, variant="anagnostou-kovari"), wedge.din_4085]
+        methods += [partial(wedge.stability_ratio, critical=name) for name in ("atkinson-mair", "casarin-mair")]
+    return methods
+
+
+def _rows(problem: Problem, blowout: bool, run: Callable[[Method], Estimate]) -> Comparison:
+    if not isinstance(problem, Problem):
+        raise InputError(f"compare needs a problem such as Heading3D, not {problem!r}")
+    rows = []
+    for method in _methods(problem, flag("blowout", blowout)):
+        with contextlib.suppress(NotApplicable):
+            rows.append(run(method))
+    return Comparison(sorted(rows, key=lambda row: not row.valid))
+
+
+def compare(problem: Problem, blowout: bool = False) -> Comparison:
+    """The collapse or `blowout` pressure by each method that has a formula for the problem, the valid ones first."""
+    return _rows(problem, blowout, lambda method: method(problem))
+
+
+def compare_factors(problem: Problem, blowout: bool) -> Comparison:
+    """The strength factor at which each method's pressure is the problem's support. Bounds stay bounds."""
+    from scipy.optimize import brentq
+
+    def solved(method: Method) -> Estimate:
+        def weakened(log: float) -> Estimate:
+            with warnings.catch_warnings(action="ignore"):  # about a friction so low that it looks like radians
+                ground = problem._ground._reduced(math.exp(log))
+            if ground is None:
+                raise NotApplicable("the strength varies in a way that cannot be reduced")
+            return method(problem._with(ground=ground))
+
+        def excess(log: float) -> float:
+            return (-1 if blowout else 1) * (weakened(log).value - problem.support)
+
+        start = 0.0
+        step = 0.4 if excess(start) < 0 else -0.4
+        while excess(start + step) * step < 0:
+            start += step
+            if abs(start) > 4:
+                raise NotApplicable("no factor brings it to the support")
+        if not math.isfinite(excess(start)):
+            raise NotApplicable("it does not depend on the support")
+        root = brentq(excess, start, start + step, xtol=1e-7)
+        if abs(excess(root)) > 1e-4 * abs(excess(start + step) - excess(start)):
+            raise NotApplicable("its pressure jumps past the support")
+        return replace(weakened(root), value=math.exp(root), details={})
+
+    return _rows(problem, blowout, solved)

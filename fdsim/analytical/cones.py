@@ -1,0 +1,77 @@
+"""A lined face in frictional ground, after Leca & Dormieux: rigid cones, and three stress fields."""
+
+import math
+
+import numpy as np
+
+from fdsim._checks import choice
+from fdsim._types import Floats
+from fdsim.analytical.estimate import SAFE, UNSAFE, Estimate, NotApplicable, estimate
+from fdsim.analytical.idealised import FACE, HEADING, Soil
+from fdsim.analytical.search import greatest
+from fdsim.problems.base import Problem
+
+_SOURCE = "Leca & Dormieux (1990)"
+
+
+def _cone(dip: Floats, friction: float, cover: float, sign: int) -> tuple[Floats, Floats]:
+    """The factors of weight and surcharge. The cone narrows upward for a `sign` of -1, and widens for 1."""
+    cosines, sines = np.cos(dip - friction) * np.cos(dip + friction), np.sin(dip - friction) * np.sin(dip + friction)
+    whole = cosines / math.sin(2 * friction)
+    beyond = np.maximum(np.sin(2 * dip) / (2 * math.sin(2 * friction)) + sign * (cover + 0.5), 0)
+    outcrop = np.where(beyond > 0, (beyond / whole) ** 2 * np.abs(cosines / sines) ** 1.5, 0)
+    return sign * (outcrop * beyond - whole) * np.tan(dip) / 3, outcrop * np.tan(dip)
+
+
+def one_cone(dip: Floats, friction: float, cover: float) -> tuple[Floats, Floats]:
+    return _cone(dip, friction, cover, -1)
+
+
+def two_cones(dip: Floats, friction: float, cover: float) -> tuple[Floats, Floats]:
+    joint, sine, cosine = math.pi / 4 + dip / 2, math.sin(friction), math.cos(friction)
+    share, cosines = (
+        np.sin(joint - friction) / np.sin(joint + friction),
+        np.cos(dip - friction) * np.cos(dip + friction),
+    )
+    face, upper = np.sqrt(cosines) / cosine, np.sqrt(share) * np.cos(dip + friction) / cosine
+    outcrop = np.maximum(share * np.cos(dip + friction) - 2 * cover * sine, 0)
+    surcharge = share * outcrop**2 / (face * np.cos(dip) * cosine**2)
+    on_top = cosine * np.cos(joint + friction) * upper**3 / (2 * sine * np.sin(joint + friction) * face)
+    return (cosines / math.sin(2 * friction) * np.tan(dip) + on_top - surcharge * outcrop / (2 * sine)) / 3, surcharge
+
+
+def widening_cone(dip: Floats, friction: float, cover: float) -> tuple[Floats, Floats]:
+    return _cone(dip, friction, cover, 1)
+
+
+_MECHANISMS = {"MI": one_cone, "MII": two_cones, "MIII": widening_cone}
+
+
+def leca_dormieux_kinematic(problem: Problem, mechanism: str = "MII") -> Estimate:
+    """Collapse by "MI" or "MII", or blowout by "MIII". The pressure itself is optimised, so it is a strict bound."""
+    factors = _MECHANISMS[choice("mechanism", mechanism, _MECHANISMS)]
+    soil, sign = Soil.of(problem, FACE, frictional=True), -1 if mechanism == "MIII" else 1
+    dips = (soil.friction if mechanism == "MIII" else 0) + 1e-6, math.pi / 2 - soil.friction - 1e-6
+    if dips[0] >= dips[1]:
+        raise NotApplicable("a widening cone needs friction below 45 degrees")
+    best, (dip,) = greatest(lambda dip: sign * soil.pressure(*factors(dip, soil.friction, soil.cover_ratio)), dips)
+    name, needs = f"Leca & Dormieux, {mechanism}", soil.for_a_mechanism
+    return estimate(name, UNSAFE, sign * best, _SOURCE, "derived", needs, dip=math.degrees(dip))
+
+
+def leca_dormieux_static(problem: Problem, blowout: bool = False) -> Estimate:
+    """The geostatic field for the weight, with the best of three for the rest. A plane heading has only the first."""
+    soil = Soil.of(problem, HEADING, FACE, frictional=True)
+    passive, cover, reach = soil.passive, soil.cover_ratio, 2 * soil.cover_ratio + 1
+    ratio, weight_factor = (passive, passive * cover) if blowout else (1 / passive, (cover + 1) / passive)
+    fields = [ratio]
+    if soil.column.shape == FACE and (cover >= 1 / (passive**2 - 1) or soil.unit_weight == 0):
+        fields += [ratio * reach ** (1 - 1 / ratio), reach ** (2 * (1 - 1 / ratio))]
+    surcharge_factor = max(fields) if blowout else min(fields)
+    admissible = soil.pressure((cover + 1) / passive, 1 / passive) <= soil.pressure(passive * cover, passive)
+    needs = soil.for_a_stress_field | soil.evenly_supported | soil.lined | {"more cover": admissible}
+    value, details = (
+        soil.pressure(weight_factor, surcharge_factor),
+        {"weight_factor": weight_factor, "surcharge_factor": surcharge_factor},
+    )
+    return estimate("Leca & Dormieux, stress field", SAFE, value, _SOURCE, "derived", needs, **details)

@@ -1,0 +1,145 @@
+"""A problem as the hand methods see it: a column of ground, or one uniform soil."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fdsim._types import Floats
+from fdsim.analytical.estimate import NotApplicable
+from fdsim.problems.opening import Bore, Opening
+
+HEADING, TUNNEL, FACE = "plane heading", "long tunnel", "3D face"
+
+
+class Column:
+    """Slices of the ground from the surface to the invert, on the vertical through the tunnel. Depths are positive."""
+
+    def __init__(self, problem: Any, *shapes: str) -> None:
+        if not isinstance(problem, Opening):
+            raise NotApplicable(f"hand methods are for a tunnel such as a Heading3D, not {problem!r}")
+        self.shape = FACE if problem._dimension == 3 else TUNNEL if isinstance(problem, Bore) else HEADING
+        if shapes and self.shape not in shapes:
+            raise NotApplicable(f"this method is for a {' or a '.join(shapes)}, not a {type(problem).__name__}")
+        self.problem, self.ground, self.cover, self.height = problem, problem._ground, problem.cover, problem._scale
+        section = getattr(problem, "section", None)
+        self.circular, self.unlined = section is None, float(getattr(problem, "unlined", 0.0))
+        self.diameter: float = math.sqrt(4 * section.area / math.pi) if section else problem.diameter
+        self.axis, self.invert = problem._axis_depth, self.cover + self.height
+        x = max(problem._axes or [0])
+        span = (0, self.height) if self.shape != TUNNEL else (x - self.diameter / 2, x + self.diameter / 2)
+        over = [strip.pressure for strip in problem.strips if strip.start < span[1] and strip.end > span[0]]
+        self.surcharge = problem.surcharge + sum(over)  # cautious: a strip over the tunnel counts as endless
+
+        marks = [0, self.cover, self.invert, *-self.ground._tops, self.ground.water_depth or 0]
+        if any(layer._varied for layer in self.ground.layers):
+            marks += [*np.linspace(0, self.cover, 21), *np.linspace(self.cover, self.invert, 11)]
+        self.depths = np.unique(np.clip(marks, 0, self.invert))
+        middles, self.thickness = (self.depths[1:] + self.depths[:-1]) / 2, np.diff(self.depths)
+        self.properties = self.ground._properties(self._points(middles))
+        self.drained, self.in_face = self.ground._drained(-middles), middles > self.cover
+        self.buoyant_weight = self.properties["unit_weight"] - np.diff(self.pore_pressure(self.depths)) / self.thickness
+        if np.isinf(self.properties["cohesion"]).any() and shapes:
+            raise NotApplicable("this method needs a strength, and Elastic ground has none")
+
+    def _points(self, depths: Floats) -> Floats:
+        points = np.zeros((len(depths), self.problem._dimension))
+        points[:, 0], points[:, -1] = max(self.problem._axes or [0]), -depths
+        return points
+
+    def at_axis(self, name: str) -> float:
+        return float(self.ground._properties(self._points(np.array([self.axis])))[name][0])
+
+    def pore_pressure(self, depth: Any) -> Any:
+        return self.ground._pore_pressure(-np.asarray(depth, float))
+
+    def weight_down_to(self, depth: float) -> float:
+        """The total vertical stress, without loads on the surface."""
+        weights = np.append(0, np.cumsum(self.properties["unit_weight"] * self.thickness))
+        return float(np.interp(depth, self.depths, weights)) + self.ground._free_water
+
+    @property
+    def total_at_axis(self) -> float:
+        return self.surcharge + self.weight_down_to(self.axis)
+
+    def face_mean(self, by_slice: Floats) -> float:
+        return float(np.average(by_slice[self.in_face], weights=self.thickness[self.in_face]))
+
+    @property
+    def alone(self) -> dict[str, bool]:
+        spacing = getattr(self.problem, "spacing", math.inf)
+        return {"twins at least twice their invert's depth apart": spacing >= 2 * self.invert}
+
+
+@dataclass(frozen=True)
+class Soil:
+    """Uniform ground in effective stress, or in total stress if it is undrained. `pore` is then 0."""
+
+    column: Column
+    cohesion: float
+    friction: float  # in radians
+    unit_weight: float
+    surcharge: float
+    pore: float  # at the axis
+    gradient: float  # of the effective support, downward
+    exact: bool  # whether this is the problem itself, rather than a likeness
+
+    @classmethod
+    def of(cls, problem: Any, *shapes: str, frictional: bool | None = None) -> "Soil":
+        column = Column(problem, *shapes)
+        material, table = column.ground._uniform, column.ground.water_depth
+        if material is None or problem.strips:
+            raise NotApplicable("this method is for uniform ground under a uniform surcharge")
+        given = material._zone_properties()
+        if frictional is not None and frictional != (given["friction"] > 0):
+            raise NotApplicable(f"this method is for ground {'with' if frictional else 'without'} friction")
+        strength, weight = (given["cohesion"], math.radians(given["friction"])), given["unit_weight"]
+        load, slurry = problem.surcharge, problem.slurry_unit_weight
+        if table is None or table >= column.invert or not given["friction"]:
+            return cls(column, *strength, weight, load + column.ground._free_water, 0.0, slurry, True)
+        if table > column.cover:
+            raise NotApplicable("this method cannot take a water table inside the face")
+        water, pore = column.ground.water_unit_weight, float(column.pore_pressure(column.axis))
+        return cls(column, *strength, weight - water, load + water * max(table, 0), pore, slurry - water, table <= 0)
+
+    @property
+    def diameter(self) -> float:
+        return self.column.diameter
+
+    @property
+    def cover_ratio(self) -> float:
+        return self.column.cover / self.diameter
+
+    @property
+    def passive(self) -> float:
+        return (1 + math.sin(self.friction)) / (1 - math.sin(self.friction))
+
+    def pressure(self, weight_factor: Any, surcharge_factor: Any) -> Any:
+        """By Caquot's corresponding states, cohesion acts as a pressure c / tan(friction) all round."""
+        attraction = self.cohesion / math.tan(self.friction)
+        loads = weight_factor * self.unit_weight * self.diameter + surcharge_factor * (self.surcharge + attraction)
+        return loads - attraction + self.pore
+
+    def undrained_pressure(self, number: Any) -> Any:
+        return self.column.total_at_axis - number * self.cohesion
+
+    @property
+    def for_a_mechanism(self) -> dict[str, bool]:
+        """Less dilation or a tension cut-off can only weaken the ground, so an unsafe bound survives them."""
+        shape = {"a circular section": self.column.circular, "no water table in the cover": self.exact}
+        return shape | self.column.alone
+
+    @property
+    def for_a_stress_field(self) -> dict[str, bool]:
+        tension = float(self.column.properties["tension"][0])
+        whole = math.isinf(tension) or tension * math.tan(self.friction) >= self.cohesion
+        return self.for_a_mechanism | {"associated flow": self.column.ground._associated, "no tension cut-off": whole}
+
+    @property
+    def evenly_supported(self) -> dict[str, bool]:
+        return {"a uniform effective support": self.gradient == 0}
+
+    @property
+    def lined(self) -> dict[str, bool]:
+        return {"a lining up to the face": self.column.unlined == 0}
