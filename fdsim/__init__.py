@@ -9,6 +9,7 @@ from fdsim.analyses.construction import construct
 from fdsim.analyses.factors import stability_factors
 from fdsim.analyses.limits import blowout_pressure, collapse_pressure, factor_of_safety, gravity_factor
 from fdsim.analyses.relaxation import relax
+from fdsim.analyses.window import pressure_window
 from fdsim.engine.model import Model
 from fdsim.errors import InputError, NotConverged
 from fdsim.grid.grid import Grid
@@ -28,6 +29,7 @@ from fdsim.problems.strip import Strip
 from fdsim.problems.trapdoor import Trapdoor
 from fdsim.problems.tunnel import Tunnel, TwinTunnels
 from fdsim.results.limit import LimitResult
+from fdsim.studies.sweep import sweep
 from fdsim.verification import verify
 
 __all__ = [
@@ -63,8 +65,10 @@ __all__ = [
     "fela",
     "gravity_factor",
     "load",
+    "pressure_window",
     "read_grid",
     "relax",
     "stability_factors",
+    "sweep",
     "verify",
 ]

@@ -6,16 +6,19 @@ import math
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from fdsim._version import __version__
 from fdsim.errors import InputError, NotConverged
-from fdsim.io.case import Case, read_case
 from fdsim.io.files import require_folder
 from fdsim.io.loading import load
+from fdsim.studies.case import Case, read_case
+from fdsim.studies.examples import examples, write_example
+from fdsim.studies.sweep import results_folder, sweep
 from fdsim.verification import verify
 
-NOT_VERIFIED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
+NOT_PASSED, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -34,10 +37,29 @@ def _parser() -> argparse.ArgumentParser:
     show = commands.add_parser("show", help="summarise and plot a saved file")
     show.add_argument("file", help="an HDF5 file that fdsim saved")
     show.set_defaults(action=_show)
-    for command in (run, check, show):
+    example = commands.add_parser("example", help="list the example case files, or write one")
+    example.add_argument("name", nargs="?")
+    example.add_argument("folder", nargs="?", default=".", help="where to write it (default: here)")
+    example.set_defaults(action=_example)
+
+    many = commands.add_parser("sweep", help="run an analysis over a grid of parameters or a table of sections")
+    many.add_argument("source", help="a TOML case file, or a CSV or xlsx table")
+    many.add_argument("--table", metavar="FILE", help="a table whose rows change the case file")
+    many.add_argument("--analysis", help="in place of the file's; the default is factor-of-safety")
+    many.add_argument("--folder", help="for the results (default: NAME-results beside the file)")
+    many.add_argument("--workers", type=int, help="local processes (default: all cores)")
+    many.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
+    many.add_argument("--keep-fields", action="store_true", help="also store each case's whole result")
+    many.add_argument("--sheet", help="of a workbook with several tables")
+    many.add_argument("--encoding", help="of a CSV file, such as cp1251")
+    many.add_argument("--decimal", choices=(".", ","), metavar="MARK", help="the table's decimal mark, . or ,")
+    many.set_defaults(action=_sweep, vtu=None)
+
+    for command in (run, check, show, many):
         command.add_argument("--json", action="store_true", help="print the answer as one JSON object")
         command.add_argument("--plot", metavar="FILE", help="write a picture, such as mechanism.png")
         command.add_argument("--kind", help="what the picture shows, such as shear-rate, plastic or stress")
+    for command in (run, check, show):
         command.add_argument("--vtu", metavar="FILE", help="write the fields for ParaView")
     return parser
 
@@ -50,7 +72,7 @@ def _run(arguments: argparse.Namespace) -> int:
 def _verify(arguments: argparse.Namespace) -> int:
     extra = {"gap": arguments.gap, "bounds": arguments.bounds}
     result = _answer(arguments, lambda case: verify(case.problem, case.analysis, **extra, **case.options))
-    return 0 if result.passed else NOT_VERIFIED
+    return 0 if result.passed else NOT_PASSED
 
 
 def _answer(arguments: argparse.Namespace, analyse: Callable[[Case], Any]) -> Any:
@@ -68,6 +90,28 @@ def _answer(arguments: argparse.Namespace, analyse: Callable[[Case], Any]) -> An
     return result
 
 
+def _sweep(arguments: argparse.Namespace) -> int:
+    names = ("table", "workers", "scheduler", "keep_fields", "sheet", "encoding", "decimal")
+    folder = arguments.folder or results_folder(arguments.table or arguments.source)
+    if arguments.plot and Path(arguments.plot).resolve().parent != Path(folder).resolve():
+        require_folder(arguments.plot)
+    study = sweep(
+        arguments.source, arguments.analysis, folder=folder, **{name: getattr(arguments, name) for name in names}
+    )
+    _print(study, arguments.json)
+    print(f"Wrote results.csv and results.h5 in {folder}", file=sys.stderr)
+    _write_views(study, arguments)
+    return NOT_PASSED if study.failed else 0
+
+
+def _example(arguments: argparse.Namespace) -> int:
+    if arguments.name is None:
+        print("\n".join(f"{name:20}{about}" for name, about in examples().items()))
+    for path in write_example(arguments.name, arguments.folder) if arguments.name else ():
+        print(f"Wrote {path}")
+    return 0
+
+
 def _show(arguments: argparse.Namespace) -> int:
     found = load(arguments.file)
     _print(found, arguments.json)
@@ -78,7 +122,8 @@ def _show(arguments: argparse.Namespace) -> int:
 def _print(result: Any, as_json: bool) -> None:
     if as_json:
         result = json.dumps(_finite(result._summary() if hasattr(result, "_summary") else {"summary": str(result)}))
-    print(result, flush=True)
+    encoding = sys.stdout.encoding or "utf-8"  # a console may lack the letters of a user's names
+    print(str(result).encode(encoding, "replace").decode(encoding), flush=True)
 
 
 def _write_views(result: Any, arguments: argparse.Namespace) -> None:
@@ -117,5 +162,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say(f"undecided: {error}")
         return UNDECIDED
     except KeyboardInterrupt:
-        _say("interrupted. A run with a checkpoint resumes when you repeat the command")
+        _say("interrupted. A sweep, or a run with a checkpoint, resumes when you repeat the command")
         return INTERRUPTED

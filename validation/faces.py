@@ -1,6 +1,5 @@
 """Faces in three dimensions, beside published bounds, Vermeer's formula and centrifuge tests."""
 
-
 import fdsim
 from validation.hand_figures import clay_figure, sand_figure
 from validation.published import rows

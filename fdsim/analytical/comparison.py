@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -75,8 +74,7 @@ def compare_factors(problem: Problem, blowout: bool) -> Comparison:
 
     def solved(method: Method) -> Estimate:
         def weakened(log: float) -> Estimate:
-            with warnings.catch_warnings(action="ignore"):  # about a friction so low that it looks like radians
-                ground = problem._ground._reduced(math.exp(log))
+            ground = problem._ground._reduced(math.exp(log))
             if ground is None:
                 raise NotApplicable("the strength varies in a way that cannot be reduced")
             return method(problem._with(ground=ground))

@@ -68,7 +68,8 @@ class Bounds(Saveable):
         return f"{self.analysis.replace('-', ' ').capitalize()}: between {self.low:.5g} and {self.high:.5g}"
 
     def _summary(self) -> dict[str, Any]:
-        return {
+        middle = {"value": (self.low + self.high) / 2, "error": (self.high - self.low) / 2 if self.gap else 0.0}
+        return middle | {
             name: getattr(self, name) for name in ("analysis", "low", "high", "safe", "gap", "triangles", "warnings")
         }
 

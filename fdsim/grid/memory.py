@@ -2,12 +2,17 @@
 
 from fdsim.errors import InputError
 
+MOST_ZONES = 50_000_000
 _BYTES_A_ZONE = {2: 3_000, 3: 16_000}  # at the peak of an analysis, by dimension
 
 
 def require_memory(zones: int, dimension: int, what: str) -> None:
     import psutil
 
+    if zones > MOST_ZONES:
+        raise InputError(
+            f"{what} would have {zones:,} zones, and the limit is {MOST_ZONES:,} however many GB of memory"
+        )
     needed, available = zones * _BYTES_A_ZONE[dimension], psutil.virtual_memory().available
     if needed > available:
         raise InputError(

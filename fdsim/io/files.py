@@ -3,6 +3,7 @@
 import codecs
 import os
 import uuid
+import warnings
 from pathlib import Path
 
 from fdsim.errors import InputError
@@ -39,14 +40,39 @@ def replace_file(path: FilePath, contents: bytes | memoryview) -> None:
         draft.unlink(missing_ok=True)
 
 
-def decode(data: bytes) -> str:
-    """Text as any editor saves it."""
+def read_bytes(path: Path, most: int) -> bytes:
     try:
+        with path.expanduser().open("rb") as file:
+            data = file.read(most + 1)
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    if len(data) > most:
+        raise InputError(f"it is larger than {most:,} bytes, the limit for this kind of file")
+    return data
+
+
+def decode(data: bytes, encoding: str | None = None, has_names: bool = False) -> str:
+    """Text as any editor saves it. Keys and numbers are ASCII, so the code page matters only if it `has_names`."""
+    if encoding is not None:
+        try:
+            return data.decode(encoding).removeprefix("\ufeff")
+        except (LookupError, UnicodeDecodeError) as error:
+            raise InputError(f"cannot read it as {encoding!r}: {error}") from None
+    try:
+        if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+            return data.decode("utf-32")
         if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             return data.decode("utf-16")
         if b"\0" in data[:2]:
             return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
-        # Keys and numbers are ASCII, which every Windows code page keeps.
+        lenient = data.decode("utf-8-sig", errors="replace")
+        if sum(letter > "\x7f" for letter in lenient) > 2 * lenient.count("\ufffd"):
+            return lenient  # UTF-8 with a stray byte
+        if has_names:
+            warnings.warn(
+                "the table is not UTF-8, so names are read as Windows-1252. The option encoding picks another",
+                stacklevel=2,
+            )
         return data.decode("cp1252", errors="replace")

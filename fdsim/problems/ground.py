@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -90,12 +91,17 @@ class Layer:
             return self
         if self._varied & {"friction", "dilation"}:
             raise InputError("Davis's strengths need angles of friction and dilation that are constant in each layer")
-        share = replace(material, cohesion=1).davis().cohesion
-        gradient = {name: rate * (share if name == "cohesion" else 1) for name, rate in self.gradient.items()}
-        vary, rule = dict(self.vary), self.vary.get("cohesion")
-        if rule:
-            vary["cohesion"] = f"{share!r} * ({rule})" if isinstance(rule, str) else lambda *at: share * rule(*at)
-        return Layer(self.thickness, material.davis(), gradient, vary)
+        return self._weakened(material.davis(), replace(material, cohesion=1).davis().cohesion, ("cohesion",))
+
+    def _weakened(self, material: Material, share: float, names: tuple[str, ...]) -> "Layer":
+        """With another material, and the variation of the named properties multiplied by `share`."""
+
+        def scaled(rule: Any) -> Any:
+            return f"{share!r} * ({rule})" if isinstance(rule, str) else lambda *at: share * rule(*at)
+
+        gradient = {name: rate * (share if name in names else 1) for name, rate in self.gradient.items()}
+        vary = {name: scaled(rule) if name in names else rule for name, rule in self.vary.items()}
+        return Layer(self.thickness, material, gradient, vary)
 
     @property
     def _associated(self) -> bool:
@@ -137,15 +143,11 @@ class Ground:
         return replace(self, layers=[layer._davis() for layer in self.layers])
 
     def _reduced(self, factor: float) -> "Ground | None":
-        """With its strength divided by `factor`, if that varies by no more than a gradient of cohesion."""
-        if not all(layer._linear for layer in self.layers):
+        """With its strength divided by `factor`, unless an angle varies within a layer."""
+        if any(layer._varied & {"friction", "dilation"} for layer in self.layers):
             return None
-        layers = []
-        for layer in self.layers:
-            strengths = {name: rate / factor for name, rate in layer.gradient.items() if name in _STRENGTHS}
-            layers.append(
-                replace(layer, material=layer.material._reduced(factor), gradient={**layer.gradient, **strengths})
-            )
+        with warnings.catch_warnings(action="ignore"):  # about a friction so low that it looks like radians
+            layers = [each._weakened(each.material._reduced(factor), 1 / factor, _STRENGTHS) for each in self.layers]
         return replace(self, layers=layers)
 
     @property

@@ -10,20 +10,24 @@ from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any, cast
 
-from fdsim._checks import choice
+from fdsim import fela
+from fdsim._checks import choice, count
 from fdsim._records import TYPES
 from fdsim.analyses import limits
 from fdsim.analyses.construction import construct
 from fdsim.analyses.factors import stability_factors
 from fdsim.analyses.relaxation import relax
+from fdsim.analyses.window import ask_window, pressure_window
 from fdsim.errors import InputError
-from fdsim.io.files import FilePath, decode
+from fdsim.io.files import FilePath, decode, read_bytes
 from fdsim.materials.base import Material
 from fdsim.materials.lining import Lining
 from fdsim.problems.base import Problem
 from fdsim.problems.ground import Ground, Layer
 from fdsim.problems.sections import Section
 from fdsim.problems.strip import Strip
+from fdsim.results.construction import ConstructionQuestion
+from fdsim.results.relaxation import RelaxationQuestion
 
 _LARGEST_FILE = 1_000_000  # bytes
 _ANALYSES: list[Callable[..., Any]] = [
@@ -34,8 +38,11 @@ _ANALYSES: list[Callable[..., Any]] = [
     stability_factors,
     relax,
     construct,
+    pressure_window,
 ]
+_BOUNDS = fela.factor_of_safety, fela.collapse_pressure, fela.blowout_pressure
 ANALYSES = {function.__name__.replace("_", "-"): function for function in _ANALYSES}
+ANALYSES |= {f"fela-{function.__name__}".replace("_", "-"): function for function in _BOUNDS}
 GROUND_KEYS = [field.name for field in dataclasses.fields(Ground)]
 LAYER_KEYS = [field.name for field in dataclasses.fields(Layer) if field.name != "material"]
 
@@ -45,6 +52,27 @@ class Case:
     problem: Problem
     analysis: Callable[..., Any]
     options: dict[str, Any]
+
+    @property
+    def name(self) -> str:
+        return next(name for name, function in ANALYSES.items() if function is self.analysis)
+
+    def checked(self) -> "Case":
+        """Refuse all that can be refused without a grid."""
+        given: Any = self.options
+        full = inspect.signature(self.analysis).bind(self.problem, **given)
+        full.apply_defaults()
+        if given.get("max_steps") is not None:
+            count("max_steps", given["max_steps"])
+        if self.analysis in (relax, construct):
+            question: Any = RelaxationQuestion if self.analysis is relax else ConstructionQuestion
+            end = {"to": self.problem.support} if full.arguments.get("to") is None else {}
+            question(**{field.name: (full.arguments | end)[field.name] for field in dataclasses.fields(question)})
+        elif self.analysis is pressure_window:
+            ask_window(self.problem, full.arguments["factor"], full.arguments["options"])
+        elif self.analysis not in _BOUNDS:
+            limits.ask(self.problem, self.name, given)
+        return self
 
 
 def read_case(path: FilePath) -> Case:
@@ -63,21 +91,16 @@ def case_of(tables: dict[str, Any], folder: Path) -> Case:
     for name, table in tables.items():
         if not isinstance(table, dict):
             raise InputError(f"{name} must be under one [problem], [ground] or [analysis] heading")
-        choice("table", name, ("problem", "ground", "analysis", "lining"))
+        if name == "sweep":
+            raise InputError("it has a [sweep] table: run it with fdsim sweep")
+        choice("table", name, ("problem", "ground", "analysis", "lining", "sweep"))
     problem = _problem(tables.get("problem", {}), _ground(tables.get("ground", {})))
     lining = {"lining": _made("[lining]", Lining, tables["lining"])} if "lining" in tables else {}
     return Case(problem, *_analysis(tables.get("analysis", {}), lining, folder))
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}") from None
-    if len(data) > _LARGEST_FILE:
-        raise InputError(f"it is larger than {_LARGEST_FILE:,} bytes, so it is not a case file")
-    text = "\n".join(decode(data).splitlines()).replace("\xa0", " ").removesuffix("\x1a")
+    text = "\n".join(decode(read_bytes(path, _LARGEST_FILE)).splitlines()).replace("\xa0", " ").removesuffix("\x1a")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -151,6 +174,8 @@ def _listed(where: str, tables: Any) -> list[tuple[str, dict[str, Any]]]:
 
 def _layer(where: str, table: dict[str, Any], last: bool, others: Iterable[str] = ()) -> Layer:
     own, rest = _parted(table, LAYER_KEYS)
+    if word(rest.get("dilation")) == "friction":
+        rest["dilation"] = rest.get("friction")
     material = _chosen(where, "model", Material, rest, [*LAYER_KEYS, *others])
     return cast(Layer, _made(where, Layer, ({"thickness": math.inf} if last else {}) | own, material=material))
 
@@ -179,7 +204,7 @@ def _problem(table: dict[str, Any], ground: Material | Ground) -> Problem:
 
 def option_names(analysis: Callable[..., Any]) -> list[str]:
     names = list(inspect.signature(analysis).parameters)[1:]
-    return list(limits.Options.__annotations__) if names == ["options"] else names
+    return [*names[:-1], *limits.Options.__annotations__] if names[-1] == "options" else names
 
 
 def _analysis(

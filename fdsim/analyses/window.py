@@ -1,0 +1,32 @@
+"""Collapse and blowout of ground whose strength is divided by a required factor of safety."""
+
+from dataclasses import replace
+from typing import Unpack, cast
+
+from fdsim._checks import number
+from fdsim.analyses.checkpoint import Checkpoint
+from fdsim.analyses.limits import Options, ask, solve_part
+from fdsim.errors import InputError
+from fdsim.problems.base import Problem
+from fdsim.results.question import BLOWOUT, COLLAPSE
+from fdsim.results.window import PressureWindow, WindowQuestion
+
+
+def ask_window(problem: Problem, factor: float, options: Options) -> WindowQuestion:
+    if not isinstance(problem, Problem) or problem._pushed_to_collapse:
+        raise InputError(f"a pressure window needs an opening such as a Heading, not {problem!r}")
+    if problem._ground._reduced(number("factor", factor, least=1, most=100)) is None:
+        raise InputError("a pressure window needs a friction that is constant in each layer")
+    return WindowQuestion(ask(problem, COLLAPSE, options), float(factor))
+
+
+def pressure_window(problem: Problem, factor: float = 1.0, **options: Unpack[Options]) -> PressureWindow:
+    """The support pressures that give at least this factor of safety. The options are those of `factor_of_safety`."""
+    question = ask_window(problem, factor, options)
+    weakened = replace(question.collapse, problem=problem._with(ground=problem._ground._reduced(factor)))
+    with Checkpoint(options.get("checkpoint"), question) as store:
+        if store.result is not None:
+            return cast(PressureWindow, store.result)
+        for analysis in (COLLAPSE, BLOWOUT)[len(store.parts) :]:
+            store.add_part(solve_part(replace(weakened, analysis=analysis), store, options))
+        return store.finish(PressureWindow(question, *store.parts))

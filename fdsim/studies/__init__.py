@@ -1,0 +1,1 @@
+"""Case files, sweeps, tables of sections and design charts."""

@@ -1,0 +1,177 @@
+"""Design charts from the rows of a study."""
+
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fdsim._checks import choice
+from fdsim._types import Floats
+from fdsim.errors import InputError
+from fdsim.io.drawing import finish, new_figure
+from fdsim.io.files import FilePath
+from fdsim.studies.curves import SYMBOLS, Curves, Row, interaction_ends, shown
+from fdsim.studies.keys import LABELS, key_of
+from fdsim.studies.outcome import ANSWERED
+
+_FACTORS = {"cohesion": "Fc", "surcharge": "Fs", "weight": "Fgamma"}
+_MOST_IN_LEGEND = 15
+
+
+def _literal(value: Any) -> str:
+    """Matplotlib would read a dollar sign as the start of mathematics."""
+    return shown(value)[:60].replace("$", r"\$")
+
+
+@dataclass
+class _Chart(Curves):
+    figure: Figure
+    units: tuple[str, str]
+
+    def label(self, name: str) -> str:
+        unit = "kPa" if name.endswith("pressure") else "m" if name == "settlement" else ""
+        unit = key_of(name, "column").unit if name in self.parameters else unit
+        unit = {"m": self.units[0], "kPa": self.units[1]}.get(unit, unit)
+        return SYMBOLS.get(name, name.replace("_", " ").replace("-", " ")) + (unit and f" ({unit})")
+
+    def draw(self, axes: Axes, x: Floats, y: Floats, error: Floats | None, label: str) -> Any:
+        """A case without a finite answer leaves a gap."""
+        return axes.errorbar(
+            x, np.where(np.isfinite(y), y, np.nan), error, fmt="o-", markersize=3, capsize=2, label=_literal(label)
+        )
+
+    def against(self, axes: Axes, x: str, quantity: str, hidden: Iterable[str] = ()) -> None:
+        for label, curve in self.curves(x, hidden, [quantity]).items():
+            self.draw(axes, curve[x], curve["value"], curve["error"], label)
+        axes.set(xlabel=self.label(x), ylabel=self.label(quantity))
+
+
+def _safety(chart: _Chart) -> None:
+    axes = chart.figure.subplots()
+    for label, curve in chart.curves("stability_number", ["support"], ["factor-of-safety"]).items():
+        # The factor peaks between collapse and blowout, so no line may join the two.
+        turn = np.searchsorted(curve["stability_number"], 0)
+        x, factor, error = (
+            np.insert(curve[name] * 1.0, turn, np.nan) for name in ("stability_number", "value", "error")
+        )
+        chart.draw(axes, x, factor, error, label)
+    axes.axhline(1, color="black", linewidth=0.8)
+    axes.set(xlabel="N (positive toward collapse)", ylabel="factor of safety", ylim=(0, None))
+
+
+def _stability_number(chart: _Chart) -> None:
+    left, right = chart.figure.subplots(1, 2)
+    if "stability_number" not in chart.rows[0]:
+        raise InputError("this chart needs Tresca ground")
+    for label, curve in chart.curves("cover_ratio", ["cover"], ["collapse-pressure", "blowout-pressure"]).items():
+        chart.draw(left, curve["cover_ratio"], np.abs(curve["stability_number"]), None, label)
+        chart.draw(right, curve["cover_ratio"], curve["extent_ratio"], None, label)
+    left.set(xlabel="C/D", ylabel="Nc")
+    right.set(xlabel="C/D", ylabel="E/D, the width of the failure at the surface")
+
+
+def _factors(chart: _Chart) -> None:
+    for axes, (quantity, symbol) in zip(chart.figure.subplots(1, 3), _FACTORS.items(), strict=True):
+        chart.against(axes, "friction", quantity, ["dilation"])
+        axes.set(ylabel=symbol, ylim=(0, None))
+
+
+def _spacing(chart: _Chart) -> None:
+    axes, quantity = chart.figure.subplots(), chart.quantities[0]
+    for label, curve in chart.by_spacing().items():
+        series = curve["spacing_ratio"], curve["value"], curve["error"]
+        end = interaction_ends(curve)
+        found = f"alone from S/D = {end:.3g}" if end else "still interacting, or too few spacings"
+        drawn = chart.draw(axes, *series, f"{label}: {found}".lstrip(": "))
+        if end:
+            axes.plot(
+                end,
+                curve["value"][series[0] == end][0],
+                "s",
+                color=drawn[0].get_color(),
+                markersize=10,
+                fillstyle="none",
+            )
+    axes.set(xlabel="S/D", ylabel=chart.label(quantity))
+
+
+def _window(chart: _Chart) -> None:
+    axes, x = chart.figure.subplots(), "chainage" if chart.numeric("chainage") else "case"
+    required = "" if chart.varies("factor") else f" for a factor of safety of {chart.rows[0].get('factor', 1):g}"
+    hidden = [name for name in chart.parameters if name != "factor"]
+    lows, highs = (chart.curves(x, hidden, [quantity]) for quantity in ("collapse", "blowout"))
+    for label, low in lows.items():
+        least, most = low["value"] + low["error"], highs[label]["value"] - highs[label]["error"]
+        colour = axes.plot(low[x], least, "^-", label=f"{label} collapse".strip())[0].get_color()
+        axes.plot(low[x], most, "v-", color=colour, label=f"{label} blowout".strip())
+        axes.fill_between(low[x], least, most, where=(least <= most).tolist(), color=colour, alpha=0.15)
+        for place in low[x][~(least <= most)]:
+            axes.axvline(place, color="tab:red", linestyle=":", label="no window")
+    if "support" in chart.parameters:
+        axes.plot(low[x], low["support"], "k--", label="support")
+    for name in [name for name in ("name", "section") if name in low and len(low[name]) <= 40][:1]:
+        axes.secondary_xaxis("top").set_xticks(
+            low[x], [_literal(str(each)) for each in low[name]], rotation=45, ha="left"
+        )
+    axes.set(xlabel=chart.label(x), ylabel=f"support pressure{required} ({chart.units[1]})")
+
+
+def _parameters(chart: _Chart) -> None:
+    """Along an alignment, every column may change from row to row."""
+    along = "chainage" if chart.numeric("chainage") else "case" if set(LABELS) & set(chart.parameters) else None
+    x = along or next(filter(chart.numeric, chart.parameters), "case")
+    for axes, quantity in zip(
+        chart.figure.subplots(1, len(chart.quantities), squeeze=False).flat, chart.quantities, strict=True
+    ):
+        chart.against(axes, x, quantity, chart.parameters if x in ("chainage", "case") else ())
+
+
+KINDS: dict[str, Callable[[_Chart], None]] = {
+    "factor-of-safety": _safety,
+    "stability-number": _stability_number,
+    "stability-factors": _factors,
+    "spacing": _spacing,
+    "window": _window,
+    "parameters": _parameters,
+}
+
+
+def _suited(chart: _Chart) -> str:
+    quantities, swept = set(chart.quantities), set(chart.parameters)
+    if "blowout" in quantities:
+        return "window"
+    if swept & set(LABELS):
+        return "parameters"
+    limits = quantities <= {"collapse-pressure", "blowout-pressure"} and "stability_number" in chart.rows[0]
+    suits = {
+        "spacing": swept & {"spacing", "spacing_ratio"} and chart.varies("spacing_ratio"),
+        "stability-factors": "weight" in quantities and chart.varies("friction"),
+        "factor-of-safety": quantities == {"factor-of-safety"}
+        and swept & {"support", "stability_number"}
+        and chart.varies("stability_number"),
+        "stability-number": limits and chart.varies("cover_ratio"),
+    }
+    return next((kind for kind, suited in suits.items() if suited), "parameters")
+
+
+def chart(
+    rows: list[Row], parameters: list[str], kind: str | None, units: tuple[str, str], path: FilePath | None
+) -> Figure:
+    if not (answered := sum(row["status"] == ANSWERED for row in rows)):
+        raise InputError("there is nothing to plot: no case has an answer")
+    drawing = _Chart(rows, parameters, new_figure(path, (9, 5.5)), units)
+    KINDS[choice("chart", kind or _suited(drawing), KINDS)](drawing)
+    for axes in drawing.figure.axes:
+        axes.grid(alpha=0.3, which="both")
+    handles, labels = drawing.figure.axes[0].get_legend_handles_labels()
+    if 0 < len(entries := dict(zip(labels, handles, strict=True))) <= _MOST_IN_LEGEND:
+        drawing.figure.axes[0].legend(entries.values(), entries)
+    drawing.figure.set_figwidth(6 + 3 * len(drawing.figure.axes))
+    if answered < len(rows):
+        drawing.figure.suptitle(f"Cases without an answer: {len(rows) - answered}", color="tab:red")
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # about letters that the font lacks
+        return finish(drawing.figure, path)

@@ -1,0 +1,65 @@
+"""The rows of a study, sorted into curves."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fdsim._types import Floats
+from fdsim.errors import InputError
+from fdsim.studies.keys import LABELS
+from fdsim.studies.outcome import ANSWERED
+
+Row = dict[str, Any]
+SYMBOLS = {"cover_ratio": "C/D", "spacing_ratio": "S/D", "stability_number": "N", "extent_ratio": "E/D"}
+
+
+def shown(value: Any) -> str:
+    return " ".join(value.split()) if isinstance(value, str) else "" if math.isnan(value) else f"{value:.6g}"
+
+
+@dataclass
+class Curves:
+    rows: list[Row]
+    parameters: list[str]
+
+    @property
+    def quantities(self) -> list[str]:
+        return list(dict.fromkeys(row["quantity"] for row in self.rows if row["status"] == ANSWERED))
+
+    def varies(self, name: str) -> bool:
+        return len({shown(row.get(name, "")) for row in self.rows}) > 1
+
+    def numeric(self, name: str) -> bool:
+        return isinstance(self.rows[0].get(name, ""), int | float) and self.varies(name)
+
+    def curves(
+        self, x: str, hidden: Iterable[str] = (), quantities: Iterable[str] = ()
+    ) -> dict[str, dict[str, Floats]]:
+        """The columns of each curve, in the order of x. Every other parameter that varies tells curves apart."""
+        if x not in self.rows[0]:
+            raise InputError(f"this chart needs a study of {x}")
+        wanted = set(quantities)
+        rows = [row for row in self.rows if not wanted or row["quantity"] in wanted or row["status"] != ANSWERED]
+        if not any(row["status"] == ANSWERED for row in rows):
+            raise InputError(f"this chart needs answers for {' or '.join(sorted(wanted))}")
+        others = [name for name in self.parameters if name not in (x, *hidden, *LABELS) and self.varies(name)]
+        groups: dict[str, list[Row]] = {}
+        for row in sorted(rows, key=lambda row: np.nan_to_num(row[x], nan=math.inf)):
+            names = (f"{SYMBOLS.get(name, name.replace('_', ' '))} = {shown(row[name])}" for name in others)
+            groups.setdefault(", ".join(names), []).append(row)
+        return {
+            label: {name: np.array([row[name] for row in some]) for name in some[0]} for label, some in groups.items()
+        }
+
+    def by_spacing(self) -> dict[str, dict[str, Floats]]:
+        return self.curves("spacing_ratio", ["spacing"], self.quantities[:1])
+
+
+def interaction_ends(curve: dict[str, Floats]) -> float | None:
+    """The least S/D from which all values agree with the widest, within their errors. None if only that one does."""
+    values, errors = curve["value"], curve["error"]
+    first = np.flatnonzero(~(np.abs(values - values[-1]) <= errors + errors[-1])).max(initial=-1) + 1
+    return float(curve["spacing_ratio"][first]) if first < len(values) - 1 else None

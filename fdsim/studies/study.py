@@ -1,0 +1,167 @@
+"""The results of a sweep, as one tidy table."""
+
+import contextlib
+import csv
+import io
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fdsim._checks import choice
+from fdsim._records import stored
+from fdsim.errors import InputError
+from fdsim.io.files import FilePath, replace_file
+from fdsim.io.saving import Saveable
+from fdsim.studies.case import Case
+from fdsim.studies.curves import Curves, Row, interaction_ends, shown
+from fdsim.studies.keys import RATIOS, undrained_terms
+from fdsim.studies.outcome import ANSWERED, Outcome
+from fdsim.studies.plan import Planned
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SHOWN = 40
+
+
+@stored("study")
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Saveable):
+    """`columns` has an entry for each quantity of each case. A missing number is NaN, and missing text is empty."""
+
+    columns: dict[str, Any]
+    parameters: list[str]  # the columns that the user set
+    computed: int  # the cases that this run had to compute
+
+    @classmethod
+    def _of(cls, planned: list[Planned], outcomes: list[tuple[str, Outcome]], computed: int) -> "Study":
+        rows = [
+            row for index, pair in enumerate(zip(planned, outcomes, strict=True)) for row in _rows(index + 1, *pair)
+        ]
+        parameters = list(dict.fromkeys(name for each in planned for name in each.values))
+        names = dict.fromkeys(["case", *parameters, *(name for row in rows for name in row)])
+        columns = {name: _column([row.get(name) for row in rows]) for name in names}
+        unused = [name for name in (*RATIOS, "extent_ratio") if name in columns and np.isnan(columns[name]).all()]
+        return cls({name: values for name, values in columns.items() if name not in unused}, parameters, computed)
+
+    def __len__(self) -> int:
+        return len(self.columns["case"])
+
+    def __getitem__(self, name: str) -> Any:
+        return self.columns[choice("column", name, self.columns)]
+
+    def __iter__(self) -> Iterator[Row]:
+        """The rows."""
+        rows = zip(*(values.tolist() for values in self.columns.values()), strict=True)
+        return (dict(zip(self.columns, row, strict=True)) for row in rows)
+
+    @property
+    def failed(self) -> list[Row]:
+        """The rows of the cases without an answer."""
+        return [row for row in self if row["status"] != ANSWERED]
+
+    def interaction_ends(self) -> dict[str, float | None]:
+        """For each curve of a study of twins, the least S/D at which they act alone. None if they do at none."""
+        return {
+            label: interaction_ends(curve) for label, curve in Curves(list(self), self.parameters).by_spacing().items()
+        }
+
+    def to_csv(self, path: FilePath) -> None:
+        """Text that a spreadsheet would take for a formula gains a leading apostrophe."""
+        text = io.StringIO()
+        writer = csv.writer(text)
+        writer.writerow(self.columns)
+        writer.writerows([_cell(value) for value in row.values()] for row in self)
+        # Excel needs the byte-order mark to read anything but ASCII.
+        replace_file(path, text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
+
+    def plot(
+        self, path: FilePath | None = None, kind: str | None = None, units: tuple[str, str] = ("m", "kPa")
+    ) -> "Figure":
+        """Draw a design chart, by default the one that suits the study, and write it to any `path`."""
+        from fdsim.studies.charts import chart
+
+        return chart(list(self), self.parameters, kind, units, path)
+
+    def _summary(self) -> dict[str, Any]:
+        return {"analysis": "sweep", "computed": self.computed, "failed": len(self.failed), "rows": list(self)}
+
+    def __repr__(self) -> str:
+        names = ["case", *(name for name in self.parameters if name != "note"), "quantity", "value", "error", "status"]
+        rows = list(self)
+        cells = [names] + [[shown(row[name])[:30] for name in names] for row in rows[:_SHOWN]]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells] + ["..."] * (len(rows) > _SHOWN)
+        failed, warned = self.failed, {row["case"] for row in rows if row["warnings"]}
+        lines += [f"Case {row['case']} is {row['status']}: {row['reason']}" for row in failed[:_SHOWN]]
+        total = f"{rows[-1]['case']} cases: {self.computed} computed now, {len(failed)} without an answer"
+        return "\n".join([*lines, f"{total}, {len(warned)} with warnings"])
+
+    def _fields_to_store(self) -> dict[str, Any]:
+        columns = {
+            name: np.array([text.encode() for text in values]) if values.dtype == object else values
+            for name, values in self.columns.items()
+        }
+        return {"columns": columns, "parameters": self.parameters, "computed": self.computed}
+
+    @classmethod
+    def _from_stored(cls, columns: dict[str, Any], parameters: list[str], computed: int) -> "Study":
+        texts = {
+            name: _column([text.decode() for text in values])
+            for name, values in columns.items()
+            if values.dtype.kind == "S"
+        }
+        return cls(columns | texts, parameters, computed)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return "" if math.isnan(value) else f"{value:.12g}"
+
+
+def _column(values: list[Any]) -> Any:
+    if any(isinstance(value, str | bool) for value in values):
+        return np.array(["" if value is None else str(value) for value in values], object)
+    return np.array(values, int if all(isinstance(value, int) for value in values) else float)
+
+
+def _derived(case: Case, outcome: Outcome) -> Row:
+    """The ratios of design charts. For a limit pressure, N is that at failure."""
+    problem = case.problem
+    derived = {f"{name}_ratio": problem._ratio(getattr(problem, name, math.nan)) for name in ("cover", "spacing")}
+    if case.name == "pressure-window":
+        return derived | {"factor": float(case.options.get("factor", 1))}
+    support = outcome.values.get(case.name, math.nan) if case.name.endswith("pressure") else problem.support
+    with contextlib.suppress(InputError):
+        stress, strength = undrained_terms(problem)
+        derived["stability_number"] = (
+            math.nan if case.name == "stability-factors" else round((stress - support) / strength, 9)
+        )
+    return derived
+
+
+def _rows(number: int, planned: Planned, kept: tuple[str, Outcome]) -> list[Row]:
+    (digest, outcome), case = kept, planned.case
+    extent = outcome.surface_extent
+    rest = {"status": outcome.status, "mode": outcome.mode, "surface_extent": extent}
+    rest |= {
+        "extent_ratio": extent and extent / case.problem._scale,
+        "warnings": outcome.warnings,
+        "reason": outcome.reason,
+    }
+    inputs, rest = planned.values | _derived(case, outcome), rest | {"seconds": round(outcome.seconds, 3), "id": digest}
+    return [
+        {
+            "case": number,
+            **inputs,
+            "quantity": name,
+            "value": outcome.values.get(name),
+            "error": outcome.errors.get(name),
+        }
+        | rest
+        for name in outcome.values or [case.name]
+    ]
