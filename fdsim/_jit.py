@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import ir
-from numba.core import cgutils, event
-from numba.extending import intrinsic
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,14 +25,16 @@ def _digest_of_compiled_sources() -> str:
     sources = [Path(__file__), *sorted(package.glob("materials/*.py")), *sorted(package.glob("engine/*.py"))]
     texts = (path.read_bytes() for path in sources)
     compiled = b"".join(text for text in texts if b"fdsim._jit" in text)
-    return hashlib.sha256(compiled + (package / "grid" / "shapes.py").read_bytes()).hexdigest()[:12]
+    return hashlib.sha256(
+        compiled + b"".join((package / name).read_bytes() for name in ("grid/shapes.py", "_simd.py"))
+    ).hexdigest()[:12]
 
 
 _DIGEST = _digest_of_compiled_sources()
 
 
 def inlined(function: Function) -> Function:
-    """Compile into each caller, so that the caller's loop can vectorise."""
+    """Compile into each caller, so that naming a part of the method costs nothing."""
     return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
 
 
@@ -46,23 +46,6 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
         return cast(Function, numba.njit(**_OPTIONS)(function))
-
-
-@intrinsic
-def _prefetch(_: Any, array: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        for_reading, keep_in_level_two, is_data = map(cgutils.int32_t, (0, 2, 1))
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, for_reading, keep_in_level_two, is_data])
-
-    return numba.void(array, numba.intp), generate
-
-
-# prefetch(array, index) hints that an entry of a flat array will be read soon.
-prefetch: Callable[[Any, int], None] = cast(Any, _prefetch)
 
 
 class _CompileNotice(event.Listener):

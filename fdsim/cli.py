@@ -1,6 +1,7 @@
 """The `fdsim` command."""
 
 import argparse
+import gc
 import json
 import math
 import sys
@@ -151,6 +152,8 @@ def _say(text: object, *_: Any) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
+    if argv is None:
+        gc.freeze()  # spares collecting the libraries' many objects, during the run and at exit
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _say  # type: ignore[assignment]

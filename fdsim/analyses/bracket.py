@@ -9,6 +9,7 @@ from fdsim.analyses.rig import Flow, Rig
 from fdsim.engine import fields
 from fdsim.engine.state import State
 from fdsim.errors import InputError, NotConverged
+from fdsim.materials.invariants import shear_intensity
 
 _LONGEST_TRIAL = 120  # windows
 _SMALLEST_FACTOR, _LARGEST_FACTOR = 1e-3, 1e6
@@ -71,9 +72,9 @@ class Bracket:
 
     def _at_rest(self, rig: Rig, flow: Flow) -> bool:
         """The force ratio is below what an overload of the tolerance would leave, and the motion is dying."""
-        shear = fields.shear_intensity(flow.stress)
+        shear = shear_intensity(flow.stress)
         local = rig.strength(flow.stress) + 0.1 * shear[rig.ground].mean()
-        force = np.linalg.norm(flow.force, axis=1)[rig.setup.grid.zones].max(axis=1)
+        force = rig.gauge.at_corners(fields.lengths(flow.force)).max(axis=0)
         areas = rig.volumes / rig.sizes
         ratio = (force[rig.ground] / np.maximum(local * areas, 1e-300)[rig.ground]).max()
         return bool(ratio < 0.02 * self.tolerance and self.speeds[-1] <= 0.2 * max(self.speeds)) or ratio < 1e-9

@@ -7,6 +7,7 @@ from fdsim.analyses.rig import Flow, Rig
 from fdsim.analyses.run import Run
 from fdsim.engine import fields
 from fdsim.errors import CannotStand, NotConverged
+from fdsim.materials.invariants import shear_intensity
 from fdsim.problems.base import Problem
 from fdsim.problems.local_limits import edge_factor, least_support
 from fdsim.results.limit import LimitResult
@@ -93,7 +94,7 @@ def _mechanism(rig: Rig, flow: Flow) -> Mechanism:
         grid=rig.setup.grid,
         velocity=flow.velocity / speed,
         stress=flow.stress * rig.ground[:, None],
-        shear_rate=2 * fields.shear_intensity(flow.strain_rates).mean(axis=1) / speed * rig.ground,
+        shear_rate=2 * shear_intensity(flow.strain_rates).mean(axis=1) / speed * rig.ground,
         utilisation=fields.utilisation(rig.setup, rig.state.simplex_stresses(), rig.factor),
         excavated=rig.setup.excavated,
         mirrored=isinstance(problem, Problem) and problem._mirrored,

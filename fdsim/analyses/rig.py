@@ -9,13 +9,14 @@ from fdsim._types import Floats
 from fdsim.engine import boundary, fields
 from fdsim.engine.motion import Controls
 from fdsim.engine.setup import Restraint, Setup
-from fdsim.engine.state import State
+from fdsim.engine.state import State, zone_means
 from fdsim.engine.stepper import Stepper
+from fdsim.materials.invariants import shear_intensity
 from fdsim.results.question import Question
 
 POISSON = 0.25  # a limit load does not depend on it
 _SAMPLES = 8
-_WINDOW = 6  # in steps for each zone across the grid, so that waves cross it a few times
+WINDOW = 6  # in steps for each zone across the grid, so that waves cross it a few times
 
 
 @dataclass
@@ -49,7 +50,7 @@ class Rig:
         self.volumes = self.gauge.volumes.sum(axis=1) / 2 * self.ground
         self.sizes = grid._volumes() ** (1 / grid.nodes.shape[1])  # of a ring, that of its section
         self.associated = bool((setup.in_ground("dilation") == setup.in_ground("friction")).all())
-        self.lengthen(1)
+        self.set_window(WINDOW)
         self.steps = 0
         self.unit_support = np.zeros(grid.nodes.shape)
         if question.load in setup.pressures:
@@ -59,11 +60,11 @@ class Rig:
         self.factor = 1.0
         rows = np.repeat(np.arange(state.zones), grid.zones.shape[1])
         self._touching = sparse.csr_array((self.ground[rows] * 1.0, (rows, grid.zones.ravel())))
+        self._averaging = sparse.csr_array((self._touching / np.maximum(self._touching.sum(axis=0), 1)).T)
 
-    def lengthen(self, times: int) -> None:
-        """Make the windows a multiple of the usual length."""
+    def set_window(self, length: float, times: int = 1) -> None:
         across = self.state.zones ** (1 / self.question.dimension)
-        self.window: int = times * _SAMPLES * max(20, round(_WINDOW * across / _SAMPLES))
+        self.window: int = times * _SAMPLES * max(20, round(length * across / _SAMPLES))
 
     def set_unknown(self, value: float) -> None:
         """Set the strength factor, the pressure or the gravity factor."""
@@ -78,13 +79,13 @@ class Rig:
 
     def run_window(self, servo_load: Floats | None = None) -> Flow:
         """Step on. A `servo_load` acts with whatever multiple keeps its present rate of work."""
-        stepper, state = self.stepper, self.state
+        stepper, state, volumes = self.stepper, self.state, self.gauge.volumes
         controls = stepper.damping
         if servo_load is not None:
             stepper.servo_load[:] = servo_load = stepper.freed(servo_load)
             flow, compliance = (servo_load * state.velocity).sum(), (servo_load**2 * stepper.mobility).sum()
             controls = controls._replace(servo_flow=float(flow), servo_inertia=float(1 / compliance))
-        start, mean = state.zone_stresses(stepper.volumes), state.copy()
+        start, mean = state.zone_stresses(volumes), state.copy()
         mean.blocks[:] = mean.velocity[:] = 0
         for _ in range(_SAMPLES):
             stepper.run(self.window // _SAMPLES, controls)
@@ -96,9 +97,10 @@ class Rig:
         mean.velocity /= _SAMPLES
 
         rates = self.gauge(mean.velocity)
-        shear = fields.shear_intensity(mean.simplex_stresses())
-        power = (self.gauge.volumes * shear * fields.shear_intensity(rates)).sum(axis=1) * self.ground
-        change = fields.shear_intensity(state.zone_stresses(stepper.volumes) - start)
+        stresses = mean.simplex_stresses()
+        shear = shear_intensity(stresses)
+        power = (self.gauge.volumes * shear * shear_intensity(rates)).sum(axis=1) * self.ground
+        change = shear_intensity(state.zone_stresses(volumes) - start)
         modulus = self.setup.properties["young"] / (1 + POISSON) / 2
         elastic = self.volumes @ (shear.mean(axis=1) * change / modulus) / self.window
         force = stepper.zone_forces(mean) + stepper.load
@@ -106,7 +108,7 @@ class Rig:
         return Flow(
             mean.velocity,
             mean.blocks,
-            mean.zone_stresses(stepper.volumes),
+            zone_means(stresses, volumes),
             stepper.freed(force),
             rates,
             power,
@@ -123,21 +125,22 @@ class Rig:
         """The shear strength of each zone. That of very strong ground is capped, since it is never reached."""
         strength = fields.shear_strength(self.setup, stress, self.factor)
         yielding = self.ground & np.isfinite(strength)
-        return np.minimum(strength, 10 * max(np.abs(stress[self.ground]).max(), np.median(strength[yielding])))
+        return np.minimum(
+            strength, 10 * max(np.abs(stress).max(axis=1)[self.ground].max(), np.median(strength[yielding]))
+        )
 
     def reference_power(self, flow: Flow) -> float:
         """What other powers are small against. Ground that tears at the apex of its cone has no shear power."""
         if not self.question.varies_pressure:
             return flow.power
         discharge = abs((self.unit_load * flow.velocity).sum())
-        return flow.power + 0.05 * float(np.median(np.abs(flow.stress[self.ground]).max(axis=1)) * discharge)
+        return flow.power + 0.05 * float(np.median(np.abs(flow.stress).max(axis=1)[self.ground]) * discharge)
 
     def smoothed(self, by_zone: Floats) -> Floats:
         """The mean over each zone's neighbourhood."""
-        counts = np.maximum(self._touching.sum(axis=0), 1)
-        return self._touching @ (self._touching.T @ by_zone / counts) / self.setup.grid.zones.shape[1]
+        return self._touching @ (self._averaging @ by_zone) / self.setup.grid.zones.shape[1]
 
     def load_engagement(self, velocity: Floats) -> float:
         """From -1 to 1: how far the loaded boundary moves along its pressure, rather than turning or sliding."""
-        gross = np.linalg.norm(self.unit_support, axis=1) @ np.linalg.norm(velocity, axis=1)
+        gross = fields.lengths(self.unit_support) @ fields.lengths(velocity)
         return float((self.unit_support * velocity).sum() / gross) if gross else 0.0

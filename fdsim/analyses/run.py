@@ -11,7 +11,6 @@ from fdsim.analyses.bracket import Bracket
 from fdsim.analyses.rig import POISSON, Flow, Rig
 from fdsim.analyses.servo import Servo
 from fdsim.analyses.stiffness import tuned_young
-from fdsim.engine import fields
 from fdsim.engine.geostatic import geostatic_stress
 from fdsim.engine.model import Model
 from fdsim.engine.setup import Setup
@@ -20,6 +19,7 @@ from fdsim.engine.stepper import LOCAL_DAMPING, VISCOUS_DAMPING
 from fdsim.errors import NotConverged
 from fdsim.grid.grid import Grid
 from fdsim.grid.refine import Transfer, refine
+from fdsim.materials.invariants import shear_intensity
 from fdsim.problems.base import Problem
 from fdsim.problems.names import FAR
 from fdsim.results.limit import GridValue
@@ -164,7 +164,7 @@ class Run:
         else:  # the ground is sampled anew, so that its variation converges with the grid
             setup = _setup_on(transfer.grid, problem, self.question)
         setup.properties["young"][:], setup.properties["poisson"][:] = 1.0, POISSON
-        self.state = self.state.transferred(transfer._replace(grid=setup.grid), self.rig.stepper.volumes)
+        self.state = self.state.transferred(transfer._replace(grid=setup.grid), self.rig.gauge.volumes)
         self.setup, self._rig = setup, None
 
     def _next_search(self) -> Servo | Bracket:
@@ -185,9 +185,7 @@ class Run:
     def _demand(self, flow: Flow) -> Floats:
         """Zones belong where the strain rate varies within a zone, for that is where the grid adds strength."""
         rates = flow.strain_rates
-        uneven = fields.shear_intensity(rates - rates.mean(axis=1, keepdims=True)) + 0.05 * fields.shear_intensity(
-            rates
-        )
+        uneven = shear_intensity(rates - rates.mean(axis=1, keepdims=True)) + 0.05 * shear_intensity(rates)
         strength = self.rig.strength(flow.stress)
         return uneven.mean(axis=1) * (strength + 0.3 * self.rig.strength(0 * flow.stress) + 1e-9 * strength.max())
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fdsim._records import stored
 from fdsim._types import Floats
-from fdsim.analyses.rig import Flow, Rig
+from fdsim.analyses.rig import WINDOW, Flow, Rig
 from fdsim.analyses.stiffness import tuned_young
 from fdsim.engine import fields
 from fdsim.errors import CannotStand
@@ -14,6 +14,7 @@ from fdsim.errors import CannotStand
 # Windows alternate between two rates, so that a plateau is always confirmed at a second one.
 _PACES = (3.0, 1.5)
 _QUIET = 1e-3
+_SHORT_WINDOW = 4  # is enough in a plane while all goes well
 _NON_ASSOCIATED = 0.1, 0.03  # its limit depends on the rate, so it must flow slowly
 _WARM_UP = 10  # windows in which a cold start lets the flow spread
 _LARGEST_ELASTIC_SHARE = 0.01
@@ -37,8 +38,10 @@ class Servo:
     def advance(self, rig: Rig) -> Flow:
         """Run one window."""
         question, state = rig.question, rig.state
-        # A search that is slow to settle has some slow wave, which only a longer window averages out.
-        rig.lengthen(min(6, 1 + max(0, len(self.readings) - self.cold * _WARM_UP) // 6) if rig.associated else 1)
+        if rig.associated:
+            # A search that is slow to settle has some slow wave, which only a longer window averages out.
+            times = min(6, 1 + max(0, len(self.readings) - self.cold * _WARM_UP) // 6)
+            rig.set_window(_SHORT_WINDOW if times == 1 and question.dimension == 2 else WINDOW, times)
         unknown = self.readings[-1] if self.readings else self.value
         rig.set_unknown(unknown)
         if not state.velocity.any():

@@ -12,6 +12,7 @@ from fdsim.engine.setup import Restraint
 from fdsim.errors import InputError, NotConverged
 from fdsim.grid import geometry
 from fdsim.grid.grid import Grid
+from fdsim.materials.invariants import principal
 from fdsim.problems.base import Problem
 from fdsim.problems.names import OPENING, SUPPORT, SURFACE, WALLS
 from fdsim.results.trough import Trough
@@ -46,7 +47,7 @@ def ground_at_rest(problem: Problem, grid: Grid, settled: bool = False) -> Model
     setup.pressures, setup.profiles = {SURFACE: problem.surcharge}, water
     heights = geometry.centroids(grid.nodes[grid.zones], grid._shape)[:, -1]
     stress = stress_at_rest(setup, -problem.surcharge - problem._ground._overburden(heights, problem._dimension))
-    beyond = np.ptp(fields.principal(stress), axis=1) / 2 > fields.shear_strength(setup, stress) * (1 + 1e-9)
+    beyond = np.ptp(principal(stress), axis=1) / 2 > fields.shear_strength(setup, stress) * (1 + 1e-9)
     if beyond.any():
         k0 = setup.properties["k0"][beyond.argmax()]
         raise InputError(f"with k0 = {k0:g} the stress at rest is beyond the ground's strength: bring k0 nearer to 1")

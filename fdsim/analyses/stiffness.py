@@ -5,6 +5,7 @@ import numpy as np
 from fdsim._types import Floats
 from fdsim.analyses.rig import POISSON, Rig
 from fdsim.engine import fields
+from fdsim.materials.invariants import shear_intensity
 
 
 def tuned_young(rig: Rig, quiet: float) -> Floats:
@@ -14,10 +15,10 @@ def tuned_young(rig: Rig, quiet: float) -> Floats:
     orders of magnitude. Ground slower than `quiet` times the mechanism counts as that fast.
     """
     velocity = rig.state.velocity
-    strength = rig.strength(rig.state.zone_stresses(rig.stepper.volumes))
+    strength = rig.strength(rig.state.zone_stresses(rig.gauge.volumes))
     strength = strength + 1e-4 * np.mean(strength[rig.ground])
-    speed = np.linalg.norm(velocity, axis=1)[rig.setup.grid.zones].max(axis=1)
-    weights = rig.volumes * strength * fields.shear_intensity(rig.gauge(velocity)).mean(axis=1)
+    speed = rig.gauge.at_corners(fields.lengths(velocity)).max(axis=0)
+    weights = rig.volumes * strength * shear_intensity(rig.gauge(velocity)).mean(axis=1)
     if not weights.any():
         weights = rig.volumes * speed
     weights /= weights.sum()

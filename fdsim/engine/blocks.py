@@ -1,25 +1,24 @@
-"""Zone data in blocks, one contiguous run a quantity, so that the kernels vectorise across zones."""
+"""Zone data in blocks, one contiguous run a quantity, so that the kernels work on all of a block's zones at once."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fdsim._jit import inlined, prefetch
+from fdsim._jit import inlined
+from fdsim._simd import LANES, Lanes, load, prefetch
 from fdsim._types import Floats, Ints
-from fdsim.materials.stress_return import Surface, flow_response
-
-LANES = 32
+from fdsim.materials.stress_return import Surface, flow_response, shear_excess
 
 # The rows of a block of material constants.
-SHEAR, LAME, SIN_FRICTION, SIN_DILATION, DIAMETER, TENSION, CORNER, PRESENCE = range(8)
-SURFACE_ROWS = 8  # of work space, for the parts of a yield surface that depend on the stiffness
-_IN_A_CACHE_LINE = 8
+SHEAR, LAME, SIN_FRICTION, SIN_DILATION, DIAMETER, TENSION, CORNER, PRESENCE, MATERIAL_ROWS = range(9)
+_BLOCKS_AHEAD = 6
 
 
 class Zones(NamedTuple):
     """Each array has a row for each block."""
 
-    corners: Ints
+    corners: Ints  # the first freedom of each
+    targets: Ints  # where their forces are added
     geometry: Floats
     material: Floats
     state: Floats
@@ -36,17 +35,18 @@ def aligned(shape: tuple[int, ...]) -> Floats:
 
 def pack(table: Floats) -> Floats:
     """Turn (zone, quantity) into blocks. The last zone is repeated to fill the last block."""
-    padded = np.pad(table, ((0, -len(table) % LANES), (0, 0)), mode="edge")
-    by_quantity = padded.reshape(-1, LANES, table.shape[1]).transpose(0, 2, 1)
-    blocks = aligned(by_quantity.shape) if table.dtype == float else np.empty(by_quantity.shape, table.dtype)
-    blocks[:] = by_quantity
+    shape = -(-len(table) // LANES), table.shape[1], LANES
+    blocks = aligned(shape) if table.dtype == float else np.empty(shape, table.dtype)
+    whole = len(table) // LANES
+    blocks[:whole] = table[: whole * LANES].reshape(whole, LANES, table.shape[1]).transpose(0, 2, 1)
+    blocks[whole:] = table[np.minimum(whole * LANES + np.arange(LANES), len(table) - 1)].T
     return blocks.reshape(len(blocks), -1)
 
 
 def unpack(blocks: Floats, zones: int) -> Floats:
-    """Turn blocks into (zone, quantity)."""
-    by_zone = blocks.reshape(len(blocks), -1, LANES).transpose(0, 2, 1)
-    return by_zone.reshape(len(blocks) * LANES, -1)[:zones]
+    """Turn blocks into (zone, quantity), with each quantity adjacent in memory."""
+    by_quantity = blocks.reshape(len(blocks), -1, LANES).transpose(1, 0, 2).copy()
+    return by_quantity.reshape(len(by_quantity), -1)[:, :zones].T
 
 
 @inlined
@@ -55,37 +55,25 @@ def at(row: int, lane: int) -> int:
 
 
 @inlined
-def store_surface(material: Floats, work: Floats, row: int, lane: int) -> None:
-    response = flow_response(
-        material[at(SHEAR, lane)],
-        material[at(LAME, lane)],
-        material[at(SIN_FRICTION, lane)],
-        material[at(SIN_DILATION, lane)],
-    )
-    for offset in range(SURFACE_ROWS):
-        work[at(row + offset, lane)] = response[offset]
+def surface_of(material: Floats) -> Surface:
+    sine = load(material, SIN_FRICTION)
+    response = flow_response(load(material, SHEAR), load(material, LAME), sine, load(material, SIN_DILATION))
+    return Surface(*((sine, load(material, DIAMETER), load(material, TENSION), load(material, CORNER)) + response))  # noqa: RUF005
 
 
 @inlined
-def stored_surface(material: Floats, work: Floats, row: int, lane: int) -> Surface:
-    return Surface(
-        material[at(SIN_FRICTION, lane)],
-        material[at(DIAMETER, lane)],
-        material[at(TENSION, lane)],
-        material[at(CORNER, lane)],
-        work[at(row, lane)],
-        work[at(row + 1, lane)],
-        work[at(row + 2, lane)],
-        work[at(row + 3, lane)],
-        work[at(row + 4, lane)],
-        work[at(row + 5, lane)],
-        work[at(row + 6, lane)],
-        work[at(row + 7, lane)],
-    )
+def exceeds(material: Floats, major: Lanes, minor: Lanes) -> Lanes:
+    """Where these principal stresses are beyond yield."""
+    sheared = shear_excess(major, minor, load(material, SIN_FRICTION), load(material, DIAMETER)) > 0.0
+    return sheared | (major > load(material, TENSION))
 
 
 @inlined
-def fetch_row(block: Floats, row: int) -> None:
-    """Ask memory for a row early. The processor does not foresee reads that jump from row to row."""
-    for lane in range(0, LANES, _IN_A_CACHE_LINE):
-        prefetch(block, at(row, lane))
+def fetch_ahead(geometry: Floats, geometry_rows: int, material: Floats, state: Floats, state_rows: int) -> None:
+    """Ask memory for a later block. The processor alone does not keep up on a large grid."""
+    for row in range(geometry_rows):
+        prefetch(geometry, _BLOCKS_AHEAD * geometry_rows + row)
+    for row in range(MATERIAL_ROWS):
+        prefetch(material, _BLOCKS_AHEAD * MATERIAL_ROWS + row)
+    for row in range(state_rows):
+        prefetch(state, _BLOCKS_AHEAD * state_rows + row)

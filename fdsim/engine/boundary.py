@@ -9,7 +9,7 @@ from fdsim._types import Floats, Ints
 from fdsim.engine.setup import Restraint, Setup
 from fdsim.errors import InputError
 from fdsim.grid import geometry, rings
-from fdsim.grid.grid import Grid
+from fdsim.grid.shapes import Shape
 from fdsim.grid.validity import place, set_labels
 
 # Sides of one roller that meet at more than 40 degrees make a corner, which is held both ways.
@@ -64,13 +64,13 @@ def unit_gravity(setup: Setup) -> Floats:
     Without it, large zones in soft clay could not carry even a hydrostatic stress.
     """
     grid = setup.grid
-    forces = _ring_weights(grid) if grid._axisymmetric else _zone_weights(grid)
+    weights = _ring_weights if grid._axisymmetric else _zone_weights
+    forces = geometry.in_parts(lambda part: weights(grid.nodes[grid.zones[part]], grid._shape), len(grid.zones))
     unit_weight = np.nan_to_num(setup.properties["unit_weight"]) * setup.presence
     return geometry.sum_at_nodes(grid.zones, forces * unit_weight[:, None, None], len(grid.nodes))
 
 
-def _zone_weights(grid: Grid) -> Floats:
-    corners, shape = grid.nodes[grid.zones], grid._shape
+def _zone_weights(corners: Floats, shape: Shape) -> Floats:
     volumes, gradients = geometry.gradients(corners, shape)
     heights = corners[:, shape.simplices, -1].mean(axis=2) - geometry.centroids(corners, shape)[:, -1:]
     forces = -np.einsum("zs,zsca->zca", volumes / 2 * heights, gradients)
@@ -78,11 +78,10 @@ def _zone_weights(grid: Grid) -> Floats:
     return forces
 
 
-def _ring_weights(grid: Grid) -> Floats:
+def _ring_weights(corners: Floats, shape: Shape) -> Floats:
     """By the divergence theorem, these are the forces with which a fluid in each zone would press on its sides."""
-    corners = grid.nodes[grid.zones]
-    levels, forces = geometry.centroids(corners, grid._shape)[:, None, -1:], np.zeros(corners.shape)
-    for side in grid._shape.sides:
+    levels, forces = geometry.centroids(corners, shape)[:, None, -1:], np.zeros(corners.shape)
+    for side in shape.sides:
         points = corners[:, side]
         forces[:, side] += (levels - rings.share_centroids(points)[..., -1:]) * rings.side_normals(points)
     return forces

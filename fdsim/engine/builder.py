@@ -17,6 +17,7 @@ from fdsim.engine.stepper import Stepper
 from fdsim.errors import InputError
 from fdsim.grid.grid import Grid
 from fdsim.materials.base import LIMITS, Material
+from fdsim.materials.invariants import principal
 
 ByZone = ArrayLike | Callable[..., Any]
 
@@ -203,7 +204,7 @@ class ModelBuilder:
         """Tension all round is a slip of the sign, unless the material is known to carry it."""
         slope = fields.tan_friction(self._setup, 1.0)
         cohesion, cut_off = self._setup.properties["cohesion"], self._setup.properties["tension"]
-        least, _, most = fields.principal(stress).T
+        least, _, most = principal(stress).T
         # Even clay without a cut-off is not meant to start from a pull of many times its strength.
         carried = (most <= cut_off) & (most * slope <= cohesion) & (most <= 2 * cohesion)
         wrong = np.flatnonzero((least >= 0) & (most > 0) & ~carried & ~self._setup.excavated)

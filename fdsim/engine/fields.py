@@ -6,51 +6,45 @@ from fdsim._types import Floats
 from fdsim.engine.setup import Setup
 from fdsim.grid import geometry, rings
 from fdsim.grid.grid import Grid
+from fdsim.materials.invariants import principal
 
 
 class StrainGauge:
     """Turns velocities into the strain rate tensor of each simplex of each zone."""
 
     def __init__(self, grid: Grid) -> None:
-        self._grid = grid
-        corners = grid.nodes[grid.zones]
-        self.volumes, gradients = geometry.gradients(corners, grid._shape)
+        self._grid, corners = grid, grid.nodes[grid.zones]
+        self.volumes, self._gradients = (
+            grid._simplex_volumes(corners),
+            geometry.vertex_gradients(corners, grid._shape).T,
+        )
+        self._corners = np.ascontiguousarray(grid.zones.T, np.intp)
         if grid._axisymmetric:
-            self.volumes, self._hoop_gradients = grid._simplex_volumes(corners), rings.hoop_gradients(corners)
-        if middles := list(grid._shape.middles):
-            shares = self.volumes[:, middles] / self.volumes[:, middles].sum(axis=1, keepdims=True)
-            gradients[:, middles] = np.einsum("zs,zsca->zca", shares, gradients[:, middles])[:, None]
-        self._gradients = gradients.swapaxes(2, 3).reshape(len(gradients), -1, grid.zones.shape[1])
+            self._hoop_gradients = rings.hoop_gradients(corners)
+
+    def at_corners(self, by_node: Floats) -> Floats:
+        """As (..., corner, zone)."""
+        return np.take(by_node.T, self._corners, axis=-1)
 
     def __call__(self, velocity: Floats) -> Floats:
-        dimension, components = velocity.shape[1], self._grid._shape.components
-        by_axis = (self._gradients @ velocity[self._grid.zones]).reshape(*self.volumes.shape, dimension, dimension)
-        rates = np.zeros((*self.volumes.shape, len(components)))
-        for column, name in enumerate(components):
-            i, j = ("xyz".index(axis) for axis in name)
-            if j < dimension:
-                rates[..., column] = (by_axis[..., i, j] + by_axis[..., j, i]) / 2
+        shape, moving = self._grid._shape, self.at_corners(velocity)
+        rates = np.zeros((len(shape.components), *self.volumes.T.shape))
+        pairs = [tuple("xyz".index(axis) for axis in name) for name in shape.components]
+        for simplex, (first, *others) in enumerate(shape.simplices):
+            by_axis = np.einsum("ivz,vjz->ijz", moving[:, others] - moving[:, [first]], self._gradients[:, :, simplex])
+            for row, (i, j) in enumerate(pairs):
+                if j < len(moving):
+                    rates[row, simplex] = (by_axis[i, j] + by_axis[j, i]) / 2
+        if middles := list(shape.middles):
+            volumes = self.volumes.T[middles]
+            rates[:, middles] = (rates[:, middles] * volumes).sum(axis=1, keepdims=True) / volumes.sum(axis=0)
         if self._grid._axisymmetric:
-            rates[..., 2] = np.einsum("zsc,zc->zs", self._hoop_gradients, velocity[self._grid.zones, 0])
-        return rates
+            rates[2] = np.einsum("zsc,cz->sz", self._hoop_gradients, moving[0])
+        return rates.T
 
 
-def shear_intensity(tensor: Floats) -> Floats:
-    """The root of the second deviatoric invariant: in simple shear, the shear component itself."""
-    xx, yy, zz = tensor[..., 0], tensor[..., 1], tensor[..., 2]
-    shears = np.einsum("...c,...c->...", tensor[..., 3:], tensor[..., 3:])
-    return np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 6 + shears)
-
-
-def principal(stress: Floats) -> Floats:
-    """The principal values, from the most compressive to the least."""
-    if stress.shape[-1] == 6:
-        return np.linalg.eigvalsh(stress[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]])
-    mean, radius = (
-        (stress[..., 0] + stress[..., 1]) / 2,
-        np.hypot((stress[..., 0] - stress[..., 1]) / 2, stress[..., 3]),
-    )
-    return np.sort(np.stack([mean - radius, stress[..., 2], mean + radius], axis=-1), axis=-1)
+def lengths(vectors: Floats) -> Floats:
+    return np.sqrt(sum(component * component for component in vectors.T))
 
 
 def tan_friction(setup: Setup, factor: float) -> Floats:
@@ -61,7 +55,7 @@ def shear_strength(setup: Setup, stress: Floats, factor: float = 1.0) -> Floats:
     """The radius of the largest Mohr circle that each zone can carry about its present centre."""
     ordered, slope = principal(stress), tan_friction(setup, factor)
     centre = (ordered[:, 0] + ordered[:, 2]) / 2 + setup.pore_pressure
-    return np.maximum(setup.in_ground("cohesion") / factor - centre * slope, 0) / np.hypot(1, slope)
+    return np.maximum(setup.in_ground("cohesion") / factor - centre * slope, 0) / np.sqrt(1 + slope**2)
 
 
 def utilisation(setup: Setup, simplex_stresses: Floats, factor: float = 1.0) -> Floats:

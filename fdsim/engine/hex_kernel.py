@@ -1,12 +1,14 @@
-"""From velocities to stresses to forces, for hexahedra: two overlays of five tetrahedra."""
+"""From velocities to stresses to forces, for hexahedra: two overlays of five tetrahedra.
 
-import math
-
-import numpy as np
+Each pass runs over all ten before the next begins, so that the processor can overlap them. Volumes and normals are
+six times their true size throughout.
+"""
 
 from fdsim._jit import inlined, kernel
+from fdsim._simd import Lanes, add_pair, add_single, anywhere, gather_pair, load, pick, prefetch, spread, sqrt, store
 from fdsim._types import Floats, Ints
-from fdsim.engine.blocks import LAME, LANES, PRESENCE, SHEAR, SURFACE_ROWS, at, fetch_row, store_surface, stored_surface
+from fdsim.engine.blocks import LAME, PRESENCE, SHEAR, Zones, exceeds, surface_of
+from fdsim.engine.motion import Controls, Nodes, finish_step
 from fdsim.engine.tensors import (
     Tensor,
     Vector,
@@ -18,6 +20,7 @@ from fdsim.engine.tensors import (
     isolated_root,
     load_tensor,
     load_vector,
+    minus,
     norm_squared,
     scaled,
     squared,
@@ -26,43 +29,49 @@ from fdsim.engine.tensors import (
     turned,
 )
 from fdsim.grid.shapes import HEX
-from fdsim.materials.stress_return import TINY, pick, return_to_yield, shear_removed
+from fdsim.materials.stress_return import TINY, Surface, return_to_yield, shear_removed
 
 TETRAHEDRA, (FIRST_MIDDLE, SECOND_MIDDLE) = HEX.simplices, HEX.middles
 
 # The rows of a block of state: the shared mean stress, then each tetrahedron's deviator without zz and its trade.
 MEAN, PLASTIC_STRAIN, FIRST_TETRAHEDRON = range(3)
-DEVIATOR, TRADED, TETRAHEDRON_ROWS = 0, 5, 6
+TRADED, TETRAHEDRON_ROWS = 5, 6
 STATE_ROWS = FIRST_TETRAHEDRON + 10 * TETRAHEDRON_ROWS
 
-# The rows of the work space: by corner, then for the tetrahedron in hand, then sums over the zone weighted by volume.
-POSITION, VELOCITY, FORCE = 0, 24, 48
-ARMS, RELATIVE_VELOCITY, SPIN, ROOT, SPREAD, PROJECTOR, REMAINDER = 72, 81, 90, 93, 94, 95, 100
-VOLUME_SUM, SWELLING_SUM, CENTRE_SUM, REMOVED_SUM, SURFACE = range(105, 110)
-KEPT = SURFACE + SURFACE_ROWS
-NORMALS, VOLUME, CENTRE, KEPT_ROWS = 0, 9, 10, 11  # what each tetrahedron keeps between the passes
+# The rows of the work space: by corner, then what each tetrahedron keeps between the passes.
+POSITION, VELOCITY, FORCE, KEPT = 0, 24, 48, 72
+NORMALS, VOLUME, CENTRE, SIZE, ROOT, PROJECTOR, KEPT_ROWS = 0, 9, 10, 11, 12, 13, 18
 WORK_ROWS = KEPT + 10 * KEPT_ROWS
 
 
 @inlined
-def rows(first: int, count: int) -> slice:
-    return slice(first * LANES, (first + count) * LANES)
+def own_rows(index: int) -> int:
+    return FIRST_TETRAHEDRON + index * TETRAHEDRON_ROWS
 
 
 @inlined
-def relative_to_first(work: Floats, source: int, target: int, tetrahedron: int) -> None:
-    first = work[rows(source + 3 * TETRAHEDRA[tetrahedron, 0], 3)]
-    for vertex in range(3):
-        other, difference = (
-            work[rows(source + 3 * TETRAHEDRA[tetrahedron, vertex + 1], 3)],
-            work[rows(target + 3 * vertex, 3)],
-        )
-        for i in range(3 * LANES):
-            difference[i] = other[i] - first[i]
+def kept_rows(index: int) -> int:
+    return KEPT + index * KEPT_ROWS
 
 
 @inlined
-def gradient_row(normals: tuple[Vector, Vector, Vector], a: float, b: float, c: float) -> Vector:
+def gather(values: Floats, corners: Ints, corner: int) -> Vector:
+    x, y = gather_pair(values, corners, corner, 0)
+    return x, y, gather_pair(values, corners, corner, 1)[1]
+
+
+@inlined
+def relative_to_first(work: Floats, rows: int, index: int) -> tuple[Vector, Vector, Vector]:
+    first = load_vector(work, rows + 3 * TETRAHEDRA[index, 0])
+    return (
+        minus(load_vector(work, rows + 3 * TETRAHEDRA[index, 1]), first),
+        minus(load_vector(work, rows + 3 * TETRAHEDRA[index, 2]), first),
+        minus(load_vector(work, rows + 3 * TETRAHEDRA[index, 3]), first),
+    )
+
+
+@inlined
+def gradient_row(normals: tuple[Vector, Vector, Vector], a: Lanes, b: Lanes, c: Lanes) -> Vector:
     """Of one component of velocity, from its relative values at the three vertices."""
     return (
         a * normals[0][0] + b * normals[1][0] + c * normals[2][0],
@@ -71,201 +80,159 @@ def gradient_row(normals: tuple[Vector, Vector, Vector], a: float, b: float, c: 
     )
 
 
-@kernel
-def strain_increment(work: Floats, kept: Floats) -> None:
-    """Leaves the deviatoric strain in REMAINDER. Volumes and normals are six times their true size throughout."""
-    for lane in range(LANES):
-        a, b, c = load_vector(work, ARMS, lane), load_vector(work, ARMS + 3, lane), load_vector(work, ARMS + 6, lane)
-        normals = cross(b, c), cross(c, a), cross(a, b)
-        volume = kept[at(VOLUME, lane)] = dot(a, normals[0])
-        for vertex in range(3):
-            store_vector(kept, NORMALS + 3 * vertex, lane, normals[vertex])
-        u, v = load_vector(work, RELATIVE_VELOCITY, lane), load_vector(work, RELATIVE_VELOCITY + 3, lane)
-        w = load_vector(work, RELATIVE_VELOCITY + 6, lane)
-        xx, xy, xz = gradient_row(normals, u[0], v[0], w[0])
-        yx, yy, yz = gradient_row(normals, u[1], v[1], w[1])
-        zx, zy, zz = gradient_row(normals, u[2], v[2], w[2])
-        half = 0.5 / volume
-        strain = deviatoric(
-            (2 * xx * half, 2 * yy * half, 2 * zz * half, (xy + yx) * half, (yz + zy) * half, (xz + zx) * half)
-        )
-        store_tensor(work, REMAINDER, lane, strain)
-        store_vector(work, SPIN, lane, ((zy - yz) * half, (xz - zx) * half, (yx - xy) * half))
-        work[at(VOLUME_SUM, lane)] += volume
-        work[at(SWELLING_SUM, lane)] += xx + yy + zz
-
-
-@kernel
-def elastic_trial(material: Floats, own: Floats, work: Floats, large_strain: bool) -> None:
+@inlined
+def elastic_trial(shear: Lanes, state: Floats, work: Floats, index: int, large_strain: bool) -> tuple[Lanes, Lanes]:
+    """Add the deviatoric strain to a tetrahedron's stress. Gives its volume, and the change of that."""
+    a, b, c = relative_to_first(work, POSITION, index)
+    normals = cross(b, c), cross(c, a), cross(a, b)
+    volume = dot(a, normals[0])
+    store(work, kept_rows(index) + VOLUME, volume)
+    for vertex in range(3):
+        store_vector(work, kept_rows(index) + NORMALS + 3 * vertex, normals[vertex])
+    u, v, w = relative_to_first(work, VELOCITY, index)
+    xx, xy, xz = gradient_row(normals, u[0], v[0], w[0])
+    yx, yy, yz = gradient_row(normals, u[1], v[1], w[1])
+    zx, zy, zz = gradient_row(normals, u[2], v[2], w[2])
+    deviator = load_tensor(state, own_rows(index))
     if large_strain:
-        for lane in range(LANES):
-            store_tensor(own, DEVIATOR, lane, turned(load_tensor(own, DEVIATOR, lane), load_vector(work, SPIN, lane)))
-    for lane in range(LANES):
-        trial = added(
-            load_tensor(own, DEVIATOR, lane), load_tensor(work, REMAINDER, lane), 2 * material[at(SHEAR, lane)]
-        )
-        store_tensor(own, DEVIATOR, lane, trial)
+        half = pick(shear > 0.0, 0.5 / volume, 0.0)  # an excavated zone keeps the forces that it had
+        deviator = turned(deviator, ((zy - yz) * half, (xz - zx) * half, (yx - xy) * half))
+    twice_strain = deviatoric((xx + xx, yy + yy, zz + zz, xy + yx, yz + zy, xz + zx))
+    store_tensor(state, own_rows(index), added(deviator, twice_strain, shear / volume))
+    return volume, xx + yy + zz
 
 
-@kernel
+@inlined
 def mix_middles(state: Floats, work: Floats) -> None:
     """Bending shears the two middle tetrahedra in opposite senses, which would lock a flat zone. Their mean is true."""
-    first, second = (
-        FIRST_TETRAHEDRON + FIRST_MIDDLE * TETRAHEDRON_ROWS,
-        FIRST_TETRAHEDRON + SECOND_MIDDLE * TETRAHEDRON_ROWS,
-    )
-    for lane in range(LANES):
-        one, other = (
-            work[at(KEPT + FIRST_MIDDLE * KEPT_ROWS + VOLUME, lane)],
-            work[at(KEPT + SECOND_MIDDLE * KEPT_ROWS + VOLUME, lane)],
-        )
-        share = other / (one + other)
-        mean = added(scaled(load_tensor(state, first, lane), 1 - share), load_tensor(state, second, lane), share)
-        store_tensor(state, first, lane, mean)
-        store_tensor(state, second, lane, mean)
+    one, other = load(work, kept_rows(FIRST_MIDDLE) + VOLUME), load(work, kept_rows(SECOND_MIDDLE) + VOLUME)
+    first, second, share = own_rows(FIRST_MIDDLE), own_rows(SECOND_MIDDLE), other / (one + other)
+    mean = added(scaled(load_tensor(state, first), 1 - share), load_tensor(state, second), share)
+    store_tensor(state, first, mean)
+    store_tensor(state, second, mean)
 
 
-@kernel
-def find_principal(own: Floats, work: Floats) -> None:
-    """Split the deviator about its most distinct principal value, which stays well defined when the others meet."""
-    for lane in range(LANES):
-        deviator = load_tensor(own, DEVIATOR, lane)
-        size = math.sqrt(norm_squared(deviator) / 6)
-        unit = scaled(deviator, 1 / (size + TINY))
-        root = isolated_root(unit)
-        # Sylvester's formula: the deviatoric part of the projector onto that direction.
-        projector = scaled(added(deviatoric(squared(unit)), unit, root), 1 / (3 * root * root - 3))
-        remainder = added(deviator, projector, -1.5 * root * size)
-        store_tensor(work, PROJECTOR, lane, projector)
-        store_tensor(work, REMAINDER, lane, remainder)
-        work[at(ROOT, lane)] = root * size
-        work[at(SPREAD, lane)] = math.sqrt(0.5 * norm_squared(remainder))
+@inlined
+def may_yield(material: Floats, state: Floats, work: Floats, index: int, centre: Lanes) -> bool:
+    """From the invariants alone: the widest circle is 2 sqrt(J2) across, and no stress is over sqrt(4 J2 / 3) out."""
+    size = sqrt(norm_squared(load_tensor(state, own_rows(index))) * (1 / 6))  # sqrt(J2 / 3)
+    store(work, kept_rows(index) + CENTRE, centre)
+    store(work, kept_rows(index) + SIZE, size)
+    middle, radius = centre + 0.5 * size, 3**0.5 * size
+    return bool(anywhere(exceeds(material, middle + radius, middle - radius)))
 
 
-@kernel
-def return_tetrahedron(material: Floats, shared: Floats, own: Floats, work: Floats, kept: Floats) -> None:
-    for lane in range(LANES):
-        bulk = material[at(LAME, lane)] + 2 / 3 * material[at(SHEAR, lane)]
-        mean = shared[at(MEAN, lane)] + bulk * (work[at(SWELLING_SUM, lane)] + own[at(TRADED, lane)])
-        root, spread = work[at(ROOT, lane)], work[at(SPREAD, lane)]
-        distinct, high, low = mean + root, mean - 0.5 * root + spread, mean - 0.5 * root - spread
-        on_top = root > 0
-        major, minor = pick(on_top, distinct, high), pick(on_top, low, distinct)
-        surface = stored_surface(material, work, SURFACE, lane)
-        top, between, bottom = return_to_yield(major, pick(on_top, high, low), minor, surface)
-        distinct, high, low = pick(on_top, top, bottom), pick(on_top, between, top), pick(on_top, bottom, between)
-        work[at(ROOT, lane)] = distinct - 0.5 * (high + low)
-        work[at(SPREAD, lane)] = 0.5 * (high - low) / (spread + TINY)
-        centre = kept[at(CENTRE, lane)] = (top + between + bottom) / 3
-        work[at(CENTRE_SUM, lane)] += kept[at(VOLUME, lane)] * centre
-        work[at(REMOVED_SUM, lane)] += kept[at(VOLUME, lane)] * shear_removed(major, minor, top, bottom)
-    for lane in range(LANES):
-        along = scaled(load_tensor(work, PROJECTOR, lane), work[at(ROOT, lane)])
-        store_tensor(own, DEVIATOR, lane, added(along, load_tensor(work, REMAINDER, lane), work[at(SPREAD, lane)]))
+@inlined
+def find_principal(state: Floats, work: Floats, index: int) -> None:
+    """The deviator's most distinct principal value and its direction, which stay defined when the others meet."""
+    size = load(work, kept_rows(index) + SIZE)
+    unit = scaled(load_tensor(state, own_rows(index)), 1 / (size + TINY))
+    root = isolated_root(unit)
+    # Sylvester's formula: the deviatoric part of the projector onto that direction.
+    projector = scaled(added(deviatoric(squared(unit)), unit, root), 1 / (3 * root * root - 3))
+    store_tensor(work, kept_rows(index) + PROJECTOR, projector)
+    store(work, kept_rows(index) + ROOT, root * size)
 
 
-@kernel
-def nodal_forces(material: Floats, own: Floats, work: Floats, kept: Floats) -> None:
-    """Trade volume toward the zone's mean stress, as the quadrilateral does. Leaves three vertices' forces in ARMS."""
-    for lane in range(LANES):
-        mean = work[at(CENTRE_SUM, lane)]
-        bulk = material[at(LAME, lane)] + 2 / 3 * material[at(SHEAR, lane)]
-        own[at(TRADED, lane)] += (mean - kept[at(CENTRE, lane)]) / (bulk + TINY)
-        weight = -material[at(PRESENCE, lane)] / 12  # two overlays, and normals six times their size
-        stress: Tensor = added(
-            (mean * weight, mean * weight, mean * weight, 0.0, 0.0, 0.0), load_tensor(own, DEVIATOR, lane), weight
-        )
-        for vertex in range(3):
-            store_vector(work, ARMS + 3 * vertex, lane, applied(stress, load_vector(kept, NORMALS + 3 * vertex, lane)))
+@inlined
+def return_tetrahedron(surface: Surface, state: Floats, work: Floats, index: int) -> Lanes:
+    """Gives the shear that yielding took away."""
+    kept = kept_rows(index)
+    mean, root, projector = load(work, kept + CENTRE), load(work, kept + ROOT), load_tensor(work, kept + PROJECTOR)
+    remainder = added(load_tensor(state, own_rows(index)), projector, -1.5 * root)
+    apart = sqrt(0.5 * norm_squared(remainder))
+    distinct, high, low = mean + root, mean - 0.5 * root + apart, mean - 0.5 * root - apart
+    on_top = root > 0
+    major, minor = pick(on_top, distinct, high), pick(on_top, low, distinct)
+    top, between, bottom = return_to_yield(major, pick(on_top, high, low), minor, surface)
+    distinct, high, low = pick(on_top, top, bottom), pick(on_top, between, top), pick(on_top, bottom, between)
+    along = scaled(projector, distinct - 0.5 * (high + low))
+    store_tensor(state, own_rows(index), added(along, remainder, (high - low) * (0.5 / (apart + TINY))))
+    store(work, kept + CENTRE, (top + between + bottom) * (1 / 3))
+    return shear_removed(major, minor, top, bottom)
 
 
-@kernel
+@inlined
+def subtract_from_corner(work: Floats, corner: int, force: Vector) -> None:
+    store_vector(work, FORCE + 3 * corner, minus(load_vector(work, FORCE + 3 * corner), force))
+
+
+@inlined
+def nodal_forces(state: Floats, work: Floats, index: int, mean: Lanes) -> None:
+    xx, yy, zz, xy, yz, xz = load_tensor(state, own_rows(index))
+    stress: Tensor = xx + mean, yy + mean, zz + mean, xy, yz, xz
+    on_first = spread(0.0), spread(0.0), spread(0.0)
+    for vertex in range(3):
+        force = applied(stress, load_vector(work, kept_rows(index) + NORMALS + 3 * vertex))
+        subtract_from_corner(work, TETRAHEDRA[index, vertex + 1], force)
+        on_first = minus(on_first, force)
+    subtract_from_corner(work, TETRAHEDRA[index, 0], on_first)
+
+
+@inlined
 def update_block(material: Floats, state: Floats, work: Floats, large_strain: bool) -> None:
     """From the corner positions and velocities in `work` to its corner forces."""
-    for i in range(24 * LANES):
-        work[FORCE * LANES + i] = 0.0
-    for lane in range(LANES):
-        for row in (VOLUME_SUM, SWELLING_SUM, CENTRE_SUM, REMOVED_SUM):
-            work[at(row, lane)] = 0.0
-        store_surface(material, work, SURFACE, lane)
+    shear, volume, swelling = load(material, SHEAR), spread(0.0), spread(0.0)
     for index in range(10):
-        relative_to_first(work, POSITION, ARMS, index)
-        relative_to_first(work, VELOCITY, RELATIVE_VELOCITY, index)
-        strain_increment(work, work[rows(KEPT + index * KEPT_ROWS, KEPT_ROWS)])
-        elastic_trial(
-            material, state[rows(FIRST_TETRAHEDRON + index * TETRAHEDRON_ROWS, TETRAHEDRON_ROWS)], work, large_strain
-        )
-
+        for row in range(TETRAHEDRON_ROWS):
+            prefetch(state, STATE_ROWS + own_rows(index) + row)
+        own_volume, own_swelling = elastic_trial(shear, state, work, index, large_strain)
+        volume, swelling = volume + own_volume, swelling + own_swelling
     mix_middles(state, work)
-    for lane in range(LANES):  # mixed discretization
-        work[at(SWELLING_SUM, lane)] /= work[at(VOLUME_SUM, lane)]
-    for index in range(10):
-        own = state[rows(FIRST_TETRAHEDRON + index * TETRAHEDRON_ROWS, TETRAHEDRON_ROWS)]
-        find_principal(own, work)
-        return_tetrahedron(material, state, own, work, work[rows(KEPT + index * KEPT_ROWS, KEPT_ROWS)])
 
-    for lane in range(LANES):
-        volume = work[at(VOLUME_SUM, lane)]
-        state[at(MEAN, lane)] = work[at(CENTRE_SUM, lane)] = work[at(CENTRE_SUM, lane)] / volume
-        state[at(PLASTIC_STRAIN, lane)] += work[at(REMOVED_SUM, lane)] / volume / (material[at(SHEAR, lane)] + TINY)
+    # Mixed discretization: all ten take the zone's change of volume, and what they have traded.
+    bulk, per_volume = load(material, LAME) + 2 / 3 * shear, 1 / volume
+    trial, yielding = load(state, MEAN) + bulk * swelling * per_volume, 0
     for index in range(10):
-        own = state[rows(FIRST_TETRAHEDRON + index * TETRAHEDRON_ROWS, TETRAHEDRON_ROWS)]
-        nodal_forces(material, own, work, work[rows(KEPT + index * KEPT_ROWS, KEPT_ROWS)])
-        first = work[rows(FORCE + 3 * TETRAHEDRA[index, 0], 3)]
-        for vertex in range(3):
-            force, other = work[rows(ARMS + 3 * vertex, 3)], work[rows(FORCE + 3 * TETRAHEDRA[index, vertex + 1], 3)]
-            for i in range(3 * LANES):
-                other[i] += force[i]
-                first[i] -= force[i]
+        yielding |= (
+            may_yield(material, state, work, index, trial + bulk * load(state, own_rows(index) + TRADED)) << index
+        )
+    if yielding:
+        surface, removed = surface_of(material), spread(0.0)
+        for index in range(10):
+            if yielding >> index & 1:
+                find_principal(state, work, index)
+        for index in range(10):
+            if yielding >> index & 1:
+                removed += load(work, kept_rows(index) + VOLUME) * return_tetrahedron(surface, state, work, index)
+        store(state, PLASTIC_STRAIN, load(state, PLASTIC_STRAIN) + removed * per_volume / (shear + TINY))
+
+    # Trade volume toward the zone's mean stress, as the quadrilateral does.
+    excess, compliance = spread(0.0), 1 / (bulk + TINY)
+    for index in range(10):
+        excess += load(work, kept_rows(index) + VOLUME) * (load(work, kept_rows(index) + CENTRE) - trial)
+    mean = trial + excess * per_volume
+    store(state, MEAN, mean)
+    for index in range(10):
+        traded = own_rows(index) + TRADED
+        store(state, traded, load(state, traded) + (mean - load(work, kept_rows(index) + CENTRE)) * compliance)
+        nodal_forces(state, work, index, mean)
 
 
 @kernel
-def sweep(
-    corners: Ints,
-    material: Floats,
-    state: Floats,
-    work: Floats,
-    motion: tuple[Floats, Floats, Floats],
-    large_strain: bool,
-    chunks: Ints,
-    partial: Floats,
-) -> None:
-    """Give each chunk's forces their own part of `partial`. `motion` is first positions, present ones and velocities.
-
-    A chunk is a row of: first block, end block, first freedom, end freedom, and start in `partial`.
-    """
-    origins, positions, velocity = motion
-    for chunk in range(len(chunks)):
-        shift = chunks[chunk, 4] - chunks[chunk, 2]
-        for i in range(chunks[chunk, 2], chunks[chunk, 3]):
-            partial[np.uint64(shift + i)] = 0.0
-        for block in range(chunks[chunk, 0], chunks[chunk, 1]):
-            own, ahead = corners[block], state[min(block + 1, len(state) - 1)]
-            for lane in range(LANES):
-                fetch_row(ahead, 2 * lane % STATE_ROWS)
-                fetch_row(ahead, (2 * lane + 1) % STATE_ROWS)
-                # An excavated zone has no stiffness, and keeps the forces that it had.
-                moves = material[block, at(SHEAR, lane)] > 0.0
-                for corner in range(8):
-                    for axis in range(3):
-                        freedom = np.uint64(own[at(corner, lane)] + axis)
-                        work[at(POSITION + 3 * corner + axis, lane)] = positions[freedom] if moves else origins[freedom]
-                        work[at(VELOCITY + 3 * corner + axis, lane)] = velocity[freedom] if moves else 0.0
-            update_block(material[block], state[block], work, large_strain)
-            for corner in range(8):
-                for lane in range(LANES):
-                    for axis in range(3):
-                        partial[np.uint64(shift + own[at(corner, lane)] + axis)] += work[
-                            at(FORCE + 3 * corner + axis, lane)
-                        ]
+def sweep(zones: Zones, velocity: Floats, force: Floats, first: int, end: int) -> None:
+    """The geometry's first row holds the nodes. In large strain a second one holds where they are now."""
+    work, large_strain = zones.work, len(zones.geometry) > 1
+    for block in range(first, end):
+        corners, material = zones.corners[block], zones.material[block]
+        for corner in range(8):
+            x, y, z = gather(zones.geometry[0], corners, corner)
+            if large_strain:
+                now, moves = gather(zones.geometry[1], corners, corner), load(material, SHEAR) > 0.0
+                x, y, z = pick(moves, now[0], x), pick(moves, now[1], y), pick(moves, now[2], z)
+            store_vector(work, POSITION + 3 * corner, (x, y, z))
+            store_vector(work, VELOCITY + 3 * corner, gather(velocity, corners, corner))
+            store_vector(work, FORCE + 3 * corner, (0.0, 0.0, 0.0))
+        update_block(material, zones.state[block], work, large_strain)
+        weight = load(material, PRESENCE) * (1 / 12)  # two overlays, and normals six times their size
+        for corner in range(8):
+            x, y, z = load_vector(work, FORCE + 3 * corner)
+            add_pair(force, zones.targets[block], corner, 0, weight * x, weight * y)
+            add_single(force, zones.targets[block], corner, 2, weight * z)
 
 
 @kernel
-def add_up(chunks: Ints, partial: Floats, force: Floats) -> None:
-    """Always in the same order, so that the result does not depend on the threads."""
-    for i in range(len(force)):
-        force[i] = 0.0
-    for chunk in range(len(chunks)):
-        target, source = force[chunks[chunk, 2] : chunks[chunk, 3]], partial[chunks[chunk, 4] :]
-        for i in range(len(target)):
-            target[i] += source[i]
+def advance(zones: Zones, nodes: Nodes, controls: Controls, steps: int) -> None:
+    for _ in range(steps):
+        sweep(zones, nodes.straining, nodes.force, 0, len(zones.corners))
+        finish_step(nodes, controls)

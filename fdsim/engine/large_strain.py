@@ -6,8 +6,8 @@ from fdsim._jit import inlined, kernel
 from fdsim._types import Floats, Ints
 from fdsim.engine import quad_kernel
 from fdsim.engine.blocks import LANES, SHEAR, Zones, at
-from fdsim.engine.motion import Controls, Nodes, move_nodes
-from fdsim.engine.quad_kernel import Vector, minus
+from fdsim.engine.motion import Controls, Nodes, finish_step
+from fdsim.engine.quad_kernel import Vector, cross, minus
 
 # A zone is about to invert when one of its simplices falls below this share of its first size.
 FLATTEST = 0.02
@@ -26,8 +26,8 @@ def position(origins: Floats, nodes: Nodes, first: int, ahead: float) -> Vector:
 
 
 @inlined
-def cross(a: Vector, b: Vector) -> float:
-    return a[0] * b[1] - a[1] * b[0]
+def put(block: Floats, row: int, lane: int, value: Vector) -> None:
+    block[at(row, lane)], block[at(row + 1, lane)] = value
 
 
 @inlined
@@ -76,7 +76,7 @@ def follow_motion(zones: Zones, nodes: Nodes, origins: Floats) -> None:
             start = position(origins, nodes, int(corners[lane]), 0.5)
             for corner in range(1, 4):
                 arm = minus(position(origins, nodes, int(corners[at(corner, lane)]), 0.5), start)
-                quad_kernel.store(geometry, quad_kernel.ARM_1 + 2 * (corner - 1), lane, arm)
+                put(geometry, quad_kernel.ARM_1 + 2 * (corner - 1), lane, arm)
             for triangle in range(4):
                 own, ahead, behind = triangle_nodes(corners, triangle, lane)
                 a, b = arms(origins, nodes, (own, ahead, behind), 0.5)
@@ -85,10 +85,10 @@ def follow_motion(zones: Zones, nodes: Nodes, origins: Floats) -> None:
                 va, vb = minus(nodal(nodes.velocity, ahead), moving), minus(nodal(nodes.velocity, behind), moving)
                 spin = 0.5 * (va[0] * b[0] + va[1] * b[1] - vb[0] * a[0] - vb[1] * a[1]) / cross(a, b)
                 turn = 4.0 * math.atan(0.5 * spin)  # Mohr's circle turns twice as far as the ground
-                row = quad_kernel.deviator_row(triangle)
-                deviator, xy = quad_kernel.vector(state, row, lane)
+                row = quad_kernel.DEVIATOR + 2 * triangle
+                deviator, xy = state[at(row, lane)], state[at(row + 1, lane)]
                 cos, sin = math.cos(turn), math.sin(turn)
-                quad_kernel.store(state, row, lane, (deviator * cos - xy * sin, deviator * sin + xy * cos))
+                put(state, row, lane, (deviator * cos - xy * sin, deviator * sin + xy * cos))
 
 
 @kernel
@@ -101,14 +101,12 @@ def advance(
         if zone >= 0:
             return step, zone
         follow_motion(zones, nodes, origins)
-        for i in range(len(nodes.force)):
-            nodes.force[i] = 0.0
-        quad_kernel.add_zone_forces(zones, nodes.straining, nodes.force)
+        quad_kernel.sweep(zones, nodes.straining, nodes.force, 0, len(zones.corners))
         for side in range(len(sides)):
             start, end = 2 * sides[side, 0], 2 * sides[side, 1]
             dx, dy = minus(position(origins, nodes, end, 0.5), position(origins, nodes, start, 0.5))
             for first in (start, end):
                 nodes.force[first] -= 0.5 * pressures[side] * dy
                 nodes.force[first + 1] += 0.5 * pressures[side] * dx
-        move_nodes(nodes, controls)
+        finish_step(nodes, controls)
     return steps, -1

@@ -8,21 +8,20 @@ from fdsim.grid import geometry, rings
 from fdsim.grid.grid import Grid
 from fdsim.grid.shapes import QUAD
 
-_ZONES_AT_ONCE = 4096
-
 
 def stiffness_row_sums(corners: Floats, grid: Grid, shear: Floats, lame: Floats) -> Floats:
     """For each corner of each zone, Gershgorin's bound on the stiffness. A mass of a quarter of it is stable."""
-    sums = np.empty(corners.shape[:2])
     scratch = np.empty(corners.shape[1:]), np.empty((corners.shape[2],) * 2)
-    for start in range(0, len(corners), _ZONES_AT_ONCE):
-        part = slice(start, start + _ZONES_AT_ONCE)
+
+    def row_sums(part: slice) -> Floats:
         if grid._axisymmetric:
-            sums[part] = _ring_row_sums(corners[part], shear[part], lame[part])
-        else:
-            volumes, gradients = geometry.gradients(corners[part], grid._shape)
-            _sum_rows(volumes / 2, gradients, shear[part].copy(), lame[part].copy(), sums[part], *scratch)
-    return sums
+            return _ring_row_sums(corners[part], shear[part], lame[part])
+        volumes, gradients = map(np.ascontiguousarray, geometry.gradients(corners[part], grid._shape))
+        sums = np.empty(corners[part].shape[:2])
+        _sum_rows(volumes / 2, gradients, shear[part].copy(), lame[part].copy(), sums, *scratch)
+        return sums
+
+    return geometry.in_parts(row_sums, len(corners))
 
 
 def _ring_row_sums(corners: Floats, shear: Floats, lame: Floats) -> Floats:

@@ -43,8 +43,8 @@ class Model(ModelBuilder, Exportable):
         super().__init__(grid._about_axis() if flag("axisymmetric", axisymmetric) and isinstance(grid, Grid) else grid)
         self._interval = count("history_interval", history_interval)
         self._large_strain = bool(large_strain)
-        self._datum = np.zeros(grid.nodes.shape)  # the displacement that counts as none
-        self._sized_at = np.zeros(grid.nodes.shape)  # the displacement at which the masses were last sized
+        self._datum = np.broadcast_to(0.0, grid.nodes.shape)  # the displacement that counts as none
+        self._sized_at = self._datum  # the displacement at which the masses were last sized
         self._steps = 0
         self._stress_scale = 0.0
         self._histories = {"step": History("step"), "force_ratio": History("force_ratio")}
@@ -88,9 +88,7 @@ class Model(ModelBuilder, Exportable):
     @property
     def force_ratio(self) -> float:
         """The largest unbalanced force, spread over its node's area, as a share of the typical stress."""
-        stepper = self._ready()
-        unbalanced = stepper.unbalanced_stress(stepper.zone_forces() + stepper.load)
-        return unbalanced and unbalanced / max(self._typical_stress(), 1e-3 * self._stress_scale, unbalanced)
+        return self._force_ratio(self._typical_stress())
 
     @property
     def history(self) -> dict[str, Floats]:
@@ -203,13 +201,17 @@ class Model(ModelBuilder, Exportable):
             self._stepper = MovingStepper(*parts, self._sized_at) if self._large_strain else Stepper(*parts)
         return self._stepper
 
+    def _force_ratio(self, typical: float) -> float:
+        stepper = self._ready()
+        unbalanced = stepper.unbalanced_stress(stepper.zone_forces() + stepper.load)
+        return unbalanced and unbalanced / max(typical, 1e-3 * self._stress_scale, unbalanced)
+
     def _typical_stress(self) -> float:
         """That of the ground, or the pressure on the linings where they carry a load that the ground hardly feels."""
         stepper = self._ready()
         if not self._setup.linings:
             return stepper.typical_stress()
-        displacement, dimension = self._state.displacement, len(self._axes)
-        forces = (stepper._preload - stepper._springs @ displacement.ravel()).reshape(displacement.shape)
+        forces, dimension = stepper.lining_forces(self._state), len(self._axes)
         nodes = np.unique(self.grid._side_nodes(self._setup.lined_sides))
         area = (stepper.node_volumes[nodes] ** (1 - 1 / dimension)).sum()
         return max(stepper.typical_stress(), float(np.linalg.norm(stepper.freed(forces), axis=1).sum() / area))
@@ -238,14 +240,15 @@ class Model(ModelBuilder, Exportable):
 
     def _sample(self) -> None:
         # A model that unloads to nothing is still judged against the stresses that it once had.
-        self._stress_scale = max(self._stress_scale, self._typical_stress())
-        samples = [self._measure(history) for history in self._histories.values()]
+        typical = self._typical_stress()
+        self._stress_scale = max(self._stress_scale, typical)
+        samples = [self._measure(history, typical) for history in self._histories.values()]
         for history, sample in zip(self._histories.values(), samples, strict=True):
             history.samples.append(sample)
 
-    def _measure(self, history: History) -> Any:
+    def _measure(self, history: History, typical: float) -> Any:
         if history.place is None:
-            return self._steps if history.quantity == "step" else self.force_ratio
+            return self._steps if history.quantity == "step" else self._force_ratio(typical)
         if isinstance(history.place, str):
             return self.reaction(history.place)
         return getattr(self, history.quantity)[history.place].copy()

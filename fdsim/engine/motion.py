@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from fdsim._jit import inlined, kernel
 from fdsim._types import Floats, Ints
 
@@ -22,7 +24,7 @@ class Nodes(NamedTuple):
     velocity: Floats
     straining: Floats  # the velocity that the zones see, which includes the viscous damping
     displacement: Floats
-    force: Floats  # from the zones
+    force: Floats  # from the zones, and 0 between steps; it ends with the ghosts
     load: Floats
     mobility: Floats  # 1 / mass, and 0 where the velocity is prescribed
     servo_load: Floats
@@ -30,6 +32,9 @@ class Nodes(NamedTuple):
     sliding_projectors: Floats
     plate: Ints  # the freedoms that move as one
     springs: Springs
+    haunted: Ints  # the freedom that each ghost stands for
+    chunks: Ints  # where each chunk of freedoms starts
+    flows: Floats  # the servo's, by chunk
 
 
 class Controls(NamedTuple):
@@ -81,22 +86,49 @@ def locally_damped(force: float, velocity: float, damping: float) -> float:
 
 
 @kernel
-def move_nodes(nodes: Nodes, controls: Controls) -> None:
-    """Accelerate the nodes, with whatever multiple of the servo load holds its flow."""
+def constrain(nodes: Nodes) -> None:
+    """Complete the forces."""
+    ghosts = nodes.force[len(nodes.velocity) :]
+    for ghost in range(len(ghosts)):
+        nodes.force[nodes.haunted[ghost]] += ghosts[ghost]
+        ghosts[ghost] = 0.0
     stretch_springs(nodes)
     slide_on_rollers(nodes)
     share_over_plate(nodes)
-    velocity, straining, displacement, force, load, mobility, servo_load = nodes[:7]
-    multiplier = 0.0
-    if controls.servo_inertia > 0.0:
+
+
+@kernel
+def measure_flow(nodes: Nodes, first: int, end: int) -> None:
+    """The flow that these chunks would have without the servo."""
+    for chunk in range(first, end):
         flow = 0.0
-        for i in range(len(velocity)):
-            flow += servo_load[i] * (velocity[i] + mobility[i] * (force[i] + load[i]))
-        multiplier = (controls.servo_flow - flow) * controls.servo_inertia
-    for i in range(len(velocity)):
-        old = velocity[i]
-        unbalanced = force[i] + load[i] + multiplier * servo_load[i]
-        change = mobility[i] * locally_damped(unbalanced, old, controls.local_damping)
-        displacement[i] += old
-        velocity[i] = old + change
-        straining[i] = old + (1.0 + controls.viscosity) * change
+        for i in range(np.uint64(nodes.chunks[chunk]), np.uint64(nodes.chunks[chunk + 1])):
+            flow += nodes.servo_load[i] * (nodes.velocity[i] + nodes.mobility[i] * (nodes.force[i] + nodes.load[i]))
+        nodes.flows[chunk] = flow
+
+
+@kernel
+def accelerate(nodes: Nodes, controls: Controls, first: int, end: int) -> None:
+    """With whatever multiple of the servo load holds its flow."""
+    velocity, straining, displacement, force, load, mobility, servo_load = nodes[:7]
+    shortfall, serving = controls.servo_flow, controls.servo_inertia > 0.0
+    for flow in nodes.flows:
+        shortfall -= flow
+    multiplier, damping, viscosity = shortfall * controls.servo_inertia, controls.local_damping, controls.viscosity
+    for chunk in range(first, end):
+        # Unsigned indices spare Numba's test for negative ones.
+        for i in range(np.uint64(nodes.chunks[chunk]), np.uint64(nodes.chunks[chunk + 1])):
+            old, unbalanced = velocity[i], force[i] + load[i]
+            if serving:
+                unbalanced += multiplier * servo_load[i]
+            change = mobility[i] * locally_damped(unbalanced, old, damping)
+            displacement[i] += old
+            velocity[i], straining[i], force[i] = old + change, old + (1.0 + viscosity) * change, 0.0
+
+
+@kernel
+def finish_step(nodes: Nodes, controls: Controls) -> None:
+    constrain(nodes)
+    if controls.servo_inertia > 0.0:
+        measure_flow(nodes, 0, len(nodes.flows))
+    accelerate(nodes, controls, 0, len(nodes.flows))

@@ -7,19 +7,20 @@ Each keeps its own hoop stress, which can be the one that yields.
 import math
 
 from fdsim._jit import inlined, kernel
-from fdsim._types import Floats
+from fdsim._simd import Lanes, load, store
+from fdsim._types import Floats, Ints
 from fdsim.engine import quad_kernel as quad
-from fdsim.engine.blocks import LAME, LANES, PRESENCE, SHEAR, Zones, at
-from fdsim.engine.motion import Controls, Nodes, move_nodes
-from fdsim.engine.quad_kernel import CENTRE, MEAN, OUT_OF_PLANE, TRIAL, TRIAL_ROWS, ZZ, Strain, Triangle, Vector
+from fdsim.engine.blocks import LAME, PRESENCE, SHEAR, Zones, fetch_ahead
+from fdsim.engine.motion import Controls, Nodes, finish_step
+from fdsim.engine.quad_kernel import MEAN, OUT_OF_PLANE, Strain, Stress, Triangle, Vector
 from fdsim.materials.stress_return import TINY
 
 # The rows of geometry after the plane ones, by triangle: the path of its centroid, and its share of the zone.
-GIRTH = quad.RECIPROCAL_AREA + 4
-VOLUME_SHARE = GIRTH + 4
+GIRTH = quad.GEOMETRY_ROWS
+SHARE, GEOMETRY_ROWS = GIRTH + 4, GIRTH + 8
 
 # The rows of state after the plane ones: how far each triangle's hoop stress is above the zone's.
-HOOP_EXCESS = quad.PLASTIC_STRAIN + 1
+HOOP_EXCESS = quad.STATE_ROWS
 STATE_ROWS = HOOP_EXCESS + 4
 
 _TURN_A_VERTEX = 2 * math.pi / 3
@@ -27,102 +28,68 @@ _TURN_A_VERTEX = 2 * math.pi / 3
 
 @inlined
 def ring_strain(
-    geometry: Floats, work: Floats, triangle: int, lane: int, arms: Triangle, own: Vector, ahead: Vector, behind: Vector
-) -> tuple[Strain, float, float]:
-    """The strain in the plane, the hoop strain, and the triangle's part in the zone's change of volume."""
-    strain = quad.strain_increment(arms, own, ahead, behind)
-    hoop = _TURN_A_VERTEX * (own[0] + ahead[0] + behind[0]) / geometry[at(GIRTH + triangle, lane)]
-    share = work[at(TRIAL + triangle * TRIAL_ROWS + quad.SHARE, lane)] = geometry[at(VOLUME_SHARE + triangle, lane)]
-    return strain, hoop, share * (strain.volume + hoop)
+    geometry: Floats, triangle: int, arms: Triangle, own: Vector, ahead: Vector, behind: Vector
+) -> tuple[Strain, Lanes]:
+    """The strain in the plane, and the hoop strain."""
+    hoop = _TURN_A_VERTEX * (own[0] + ahead[0] + behind[0]) / load(geometry, GIRTH + triangle)
+    return quad.strain_increment(arms, own, ahead, behind), hoop
 
 
 @inlined
-def elastic_trial(
-    material: Floats, state: Floats, work: Floats, triangle: int, lane: int, volume: float, strain: Strain, hoop: float
-) -> None:
+def elastic_trial(material: Floats, state: Floats, triangle: int, volume: Lanes, strain: Strain, hoop: Lanes) -> Stress:
     """The plane trial takes all of the volume change to be in the plane, so the hoop's part is moved out of it."""
-    own, shear = TRIAL + triangle * TRIAL_ROWS, material[at(SHEAR, lane)]
-    quad.elastic_trial(state, work, triangle, lane, volume, strain, shear, material[at(LAME, lane)])
-    work[at(own + CENTRE, lane)] -= shear * hoop
-    work[at(own + ZZ, lane)] += state[at(HOOP_EXCESS + triangle, lane)] + 2.0 * shear * hoop
-
-
-@inlined
-def keep_hoop_stress(state: Floats, work: Floats, triangle: int, lane: int, coupling: float) -> None:
-    """The volume that evened out the centres is an elastic strain, so it changes the hoop stress too."""
-    own = TRIAL + triangle * TRIAL_ROWS
-    hoop = work[at(own + ZZ, lane)] + coupling * (state[at(MEAN, lane)] - work[at(own + CENTRE, lane)])
-    state[at(HOOP_EXCESS + triangle, lane)] = hoop - state[at(OUT_OF_PLANE, lane)]
+    plane, moved = quad.elastic_trial(material, state, triangle, volume, strain), load(material, SHEAR) * hoop
+    zz = plane.zz + load(state, HOOP_EXCESS + triangle) + 2.0 * moved
+    return Stress(plane.centre - moved, plane.radius, plane.deviator, plane.xy, zz, plane.removed)
 
 
 @inlined
 def ring_forces(
-    geometry: Floats, state: Floats, work: Floats, triangle: int, lane: int, arms: Triangle
-) -> tuple[tuple[Vector, Vector], float]:
-    """Twice the ring's forces: in the plane on the corners ahead and behind, and from the hoop on all three."""
-    girth = geometry[at(GIRTH + triangle, lane)]
-    (ax, ay), (bx, by) = quad.nodal_forces(state, work, triangle, lane, arms)
-    hoop = state[at(OUT_OF_PLANE, lane)] + state[at(HOOP_EXCESS + triangle, lane)]
-    return ((ax * girth, ay * girth), (bx * girth, by * girth)), -_TURN_A_VERTEX * hoop / arms.reciprocal_area
+    geometry: Floats, material: Floats, state: Floats, triangle: int, arms: Triangle, stress: Stress
+) -> tuple[tuple[Vector, Vector], Lanes]:
+    """Store the hoop stress. Gives the forces in the plane, and the hoop's on each of the three corners."""
+    mean, lame, weight = load(state, MEAN), load(material, LAME), 0.25 * load(material, PRESENCE)
+    # The volume that evened out the centres is an elastic strain, so it changes the hoop stress too.
+    hoop = stress.zz + (mean - stress.centre) * lame / (lame + load(material, SHEAR) + TINY)
+    store(state, HOOP_EXCESS + triangle, hoop - load(state, OUT_OF_PLANE))
+    in_plane = quad.nodal_forces(arms, stress, mean, weight * load(geometry, GIRTH + triangle))
+    return in_plane, -_TURN_A_VERTEX * weight * hoop / arms.reciprocal_area
 
 
 @inlined
-def store_force(work: Floats, corner: int, lane: int, in_plane: Vector, radial: float) -> None:
-    quad.store(work, 2 * corner, lane, (in_plane[0] + radial, in_plane[1]))
+def add_force(force: Floats, targets: Ints, corner: int, in_plane: Vector, radial: Lanes) -> None:
+    quad.add_force(force, targets, corner, (in_plane[0] + radial, in_plane[1]))
 
 
 @kernel
-def update_block(geometry: Floats, material: Floats, state: Floats, work: Floats) -> None:
-    """Replace the corner velocities in `work` by corner forces."""
-    for lane in range(LANES):
-        t0, t1, t2, t3 = quad.triangles_of(geometry, lane)
-        v0, v1 = quad.vector(work, 0, lane), quad.vector(work, 2, lane)
-        v2, v3 = quad.vector(work, 4, lane), quad.vector(work, 6, lane)
-        e0, hoop0, part0 = ring_strain(geometry, work, 0, lane, t0, v0, v1, v3)
-        e2, hoop2, part2 = ring_strain(geometry, work, 1, lane, t2, v2, v3, v1)
-        e1, hoop1, part1 = ring_strain(geometry, work, 2, lane, t1, v1, v2, v0)
-        e3, hoop3, part3 = ring_strain(geometry, work, 3, lane, t3, v3, v0, v2)
-        volume = part0 + part1 + part2 + part3
-        elastic_trial(material, state, work, 0, lane, volume, e0, hoop0)
-        elastic_trial(material, state, work, 1, lane, volume, e2, hoop2)
-        elastic_trial(material, state, work, 2, lane, volume, e1, hoop1)
-        elastic_trial(material, state, work, 3, lane, volume, e3, hoop3)
+def sweep(zones: Zones, velocity: Floats, force: Floats, first: int, end: int) -> None:
+    for block in range(first, end):
+        geometry, material, state = zones.geometry[block], zones.material[block], zones.state[block]
+        fetch_ahead(geometry, GEOMETRY_ROWS, material, state, STATE_ROWS)
+        t0, t2, t1, t3 = quad.triangles_of(geometry)
+        v0, v1, v2, v3 = quad.corner_velocities(velocity, zones.corners[block])
+        (e0, h0), (e2, h2) = ring_strain(geometry, 0, t0, v0, v1, v3), ring_strain(geometry, 1, t2, v2, v3, v1)
+        (e1, h1), (e3, h3) = ring_strain(geometry, 2, t1, v1, v2, v0), ring_strain(geometry, 3, t3, v3, v0, v2)
 
-    quad.return_triangles(material, work)
+        shares = load(geometry, SHARE), load(geometry, SHARE + 1), load(geometry, SHARE + 2), load(geometry, SHARE + 3)
+        volume = quad.zone_mean(shares, e0.volume + h0, e2.volume + h2, e1.volume + h1, e3.volume + h3)
+        s0, s2 = elastic_trial(material, state, 0, volume, e0, h0), elastic_trial(material, state, 1, volume, e2, h2)
+        s1, s3 = elastic_trial(material, state, 2, volume, e1, h1), elastic_trial(material, state, 3, volume, e3, h3)
+        s0, s2, s1, s3 = quad.update_stresses(material, state, shares, s0, s2, s1, s3)
 
-    for lane in range(LANES):
-        shear, lame = material[at(SHEAR, lane)], material[at(LAME, lane)]
-        compliance = 1.0 / (lame + shear + TINY)
-        quad.mix_stress(state, work, lane, compliance)
-        for triangle in range(4):
-            keep_hoop_stress(state, work, triangle, lane, lame * compliance)
-        state[at(quad.PLASTIC_STRAIN, lane)] += quad.zone_mean(work, quad.REMOVED, lane) / (shear + TINY)
-
-    for lane in range(LANES):
-        t0, t1, t2, t3 = quad.triangles_of(geometry, lane)
-        f0, radial0 = ring_forces(geometry, state, work, 0, lane, t0)
-        f2, radial2 = ring_forces(geometry, state, work, 1, lane, t2)
-        f1, radial1 = ring_forces(geometry, state, work, 2, lane, t1)
-        f3, radial3 = ring_forces(geometry, state, work, 3, lane, t3)
-        weight = 0.25 * material[at(PRESENCE, lane)]  # two overlays, and doubled forces
-        store_force(work, 0, lane, quad.corner_force(f0, f3[0], f1[1], weight), weight * (radial3 + radial0 + radial1))
-        store_force(work, 1, lane, quad.corner_force(f1, f0[0], f2[1], weight), weight * (radial0 + radial1 + radial2))
-        store_force(work, 2, lane, quad.corner_force(f2, f1[0], f3[1], weight), weight * (radial1 + radial2 + radial3))
-        store_force(work, 3, lane, quad.corner_force(f3, f2[0], f0[1], weight), weight * (radial2 + radial3 + radial0))
-
-
-@kernel
-def add_zone_forces(zones: Zones, velocity: Floats, force: Floats) -> None:
-    for block in range(len(zones.corners)):
-        quad.gather_velocities(zones, block, velocity)
-        update_block(zones.geometry[block], zones.material[block], zones.state[block], zones.work)
-        quad.scatter_forces(zones, block, force)
+        f0, radial0 = ring_forces(geometry, material, state, 0, t0, s0)
+        f2, radial2 = ring_forces(geometry, material, state, 1, t2, s2)
+        f1, radial1 = ring_forces(geometry, material, state, 2, t1, s1)
+        f3, radial3 = ring_forces(geometry, material, state, 3, t3, s3)
+        targets = zones.targets[block]
+        add_force(force, targets, 0, quad.corner_force(f0, f3[0], f1[1]), radial3 + radial0 + radial1)
+        add_force(force, targets, 1, quad.corner_force(f1, f0[0], f2[1]), radial0 + radial1 + radial2)
+        add_force(force, targets, 2, quad.corner_force(f2, f1[0], f3[1]), radial1 + radial2 + radial3)
+        add_force(force, targets, 3, quad.corner_force(f3, f2[0], f0[1]), radial2 + radial3 + radial0)
 
 
 @kernel
 def advance(zones: Zones, nodes: Nodes, controls: Controls, steps: int) -> None:
     for _ in range(steps):
-        for i in range(len(nodes.force)):
-            nodes.force[i] = 0.0
-        add_zone_forces(zones, nodes.straining, nodes.force)
-        move_nodes(nodes, controls)
+        sweep(zones, nodes.straining, nodes.force, 0, len(zones.corners))
+        finish_step(nodes, controls)

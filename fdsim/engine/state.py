@@ -10,14 +10,19 @@ from fdsim.engine import blocks
 from fdsim.engine.hex_sweeper import HexSweeper
 from fdsim.engine.quad_sweeper import QuadSweeper
 from fdsim.engine.ring_sweeper import RingSweeper
+from fdsim.engine.sweeper import Sweeper
 from fdsim.grid.grid import Grid
 from fdsim.grid.refine import Transfer
 
-_KINDS: dict[int, type[QuadSweeper | HexSweeper]] = {2: QuadSweeper, 3: HexSweeper}
+_KINDS: dict[int, type[Sweeper]] = {2: QuadSweeper, 3: HexSweeper}
 
 
-def _kind_for(grid: Grid) -> type[QuadSweeper | HexSweeper]:
+def _kind_for(grid: Grid) -> type[Sweeper]:
     return RingSweeper if grid._axisymmetric else _KINDS[grid.nodes.shape[1]]
+
+
+def zone_means(by_simplex: Floats, volumes: Floats) -> Floats:
+    return (np.einsum("csz,sz->cz", by_simplex.T, volumes.T) / volumes.sum(axis=1)).T
 
 
 @stored("state")
@@ -46,7 +51,7 @@ class State:
         )
 
     @property
-    def kind(self) -> type[QuadSweeper | HexSweeper]:
+    def kind(self) -> type[Sweeper]:
         """What knows the rows of these zones, and runs their kernel."""
         if self.blocks.shape[1] == RingSweeper.STATE_ROWS * blocks.LANES:
             return RingSweeper
@@ -79,7 +84,7 @@ class State:
 
     def zone_stresses(self, volumes: Floats) -> Floats:
         """The mean over each zone, given the volumes of its simplices."""
-        return (volumes[:, None] @ self.simplex_stresses())[:, 0] / volumes.sum(axis=1, keepdims=True)
+        return zone_means(self.simplex_stresses(), volumes)
 
     def scale_rates(self, factor: float) -> None:
         """Speed up all that counts by the step."""

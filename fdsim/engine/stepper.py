@@ -4,8 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
+from fdsim._simd import LANES
 from fdsim._types import Floats, Ints
 from fdsim.engine import blocks, boundary
+from fdsim.engine.fields import lengths
 from fdsim.engine.lining import lining_springs
 from fdsim.engine.masses import stiffness_row_sums
 from fdsim.engine.motion import Controls, Nodes, Springs
@@ -13,13 +15,13 @@ from fdsim.engine.setup import Setup
 from fdsim.engine.state import State
 from fdsim.errors import InputError, NotConverged
 from fdsim.grid import geometry
-from fdsim.materials.stress_return import UNREACHABLE, reduced_strength
+from fdsim.materials.stress_return import reduced_strength
 
 LOCAL_DAMPING = Controls(local_damping=0.8)
 VISCOUS_DAMPING = Controls(viscosity=0.15)
 
 # Python sees Ctrl-C only between kernel calls, so each is kept to about a tenth of a second.
-_ZONE_STEPS_A_CALL = 3_000_000
+_ZONE_STEPS_A_CALL = 10_000_000
 
 
 class Stepper:
@@ -33,14 +35,13 @@ class Stepper:
         grid = setup.grid
         dimension = grid.nodes.shape[1]
         corners = grid.nodes[grid.zones]
-        self.volumes = grid._simplex_volumes(corners)
-        self.node_volumes = self._at_nodes(geometry.corner_volumes(self.volumes, grid._shape))
+        self.node_volumes = self._at_nodes(geometry.corner_volumes(grid._simplex_volumes(corners), grid._shape))
         self.sweeper = state.kind(setup)
-        self.material = blocks.pack(np.zeros((state.zones, blocks.PRESENCE + 1)))
+        self.material = blocks.pack(np.zeros((state.zones, blocks.MATERIAL_ROWS)))
         self._store_material(blocks.SHEAR, np.column_stack(setup.moduli()))
         self.reduce_strength(1.0)
         # The zones that fill up the last block exert no force.
-        self._store_material(blocks.PRESENCE, np.pad(setup.presence, (0, -state.zones % blocks.LANES))[:, None])
+        self._store_material(blocks.PRESENCE, np.pad(setup.presence, (0, -state.zones % LANES))[:, None])
 
         projectors, prescribed = boundary.freedoms(setup)
         projectors[self.node_volumes == 0] = 0
@@ -48,23 +49,34 @@ class Stepper:
         self.sliding = np.flatnonzero((projectors != self.free[:, None] * np.eye(dimension)).any(axis=(1, 2)))
         self.projectors = projectors[self.sliding]
         self._plate = self._plate_nodes(projectors)
-        self._springs, self._preload = lining_springs(setup)
+        springs, preload = lining_springs(setup)
+        self._sprung = np.flatnonzero(np.diff(springs.indptr))
+        self._springs, self._preload = springs[self._sprung], preload[self._sprung]
         for velocity in (state.velocity, state.straining):
             _impose(velocity, self.freed(velocity) + prescribed, state.displacement)
 
-        self.mobility, self.load, self.force, self.servo_load = (np.zeros(grid.nodes.shape) for _ in range(4))
+        self.mobility, self.load, self.servo_load = (np.zeros(grid.nodes.shape) for _ in range(3))
         self._unit_stiffness: Floats | None = None
         self.size_masses(corners)
         self.weight = boundary.unit_gravity(setup)
         self.extra_load: Floats | float = 0.0
-        self.profile_load = boundary.profile_forces(setup)
+        self.profile_load = boundary.profile_forces(setup) if setup.profiles else 0.0
         self.loaded = {name: grid._side_nodes(boundary.loaded_sides(setup, name)) for name in setup.pressures}
         self.apply_loads()
-        by_axis = (state.velocity, state.straining, state.displacement, self.force, self.load, self.mobility)
-        flat = [array.reshape(-1) for array in (*by_axis, self.servo_load)]
-        self.nodes = Nodes._make(
-            [*flat, self.sliding, self.projectors, (self._plate + 1) * dimension - 1, self._spring_rows()]
+        chunks = self.sweeper.chunks
+        force = np.zeros(grid.nodes.size + len(chunks.haunted))
+        by_axis = (
+            state.velocity,
+            state.straining,
+            state.displacement,
+            force,
+            self.load,
+            self.mobility,
+            self.servo_load,
         )
+        constraints = self.sliding, self.projectors, (self._plate + 1) * dimension - 1, self._spring_rows()
+        division = chunks.haunted, chunks.freedoms, np.zeros(len(chunks.freedoms) - 1)
+        self.nodes = Nodes._make([*(array.reshape(-1) for array in by_axis), *constraints, *division])
 
     def _plate_nodes(self, projectors: Floats) -> Ints:
         """The nodes that rise and sink as one. There are none if restraints already set the height of them all."""
@@ -80,11 +92,8 @@ class Stepper:
         return nodes[freedom > 0]
 
     def _spring_rows(self) -> Springs:
-        freedoms = np.flatnonzero(np.diff(self._springs.indptr))
-        rows = self._springs[freedoms]
-        return Springs(
-            freedoms, rows.indptr.astype(np.int64), rows.indices.astype(np.int64), rows.data, self._preload[freedoms]
-        )
+        starts, columns = self._springs.indptr.astype(np.int64), self._springs.indices.astype(np.int64)
+        return Springs(self._sprung, starts, columns, self._springs.data, self._preload)
 
     def size_masses(self, corners: Floats) -> None:
         self._set_masses(stiffness_row_sums(corners, self.setup.grid, *self.setup.moduli()))
@@ -109,13 +118,14 @@ class Stepper:
         )
 
     def _store_material(self, first_row: int, table: Floats) -> None:
-        start = first_row * blocks.LANES
-        self.material[:, start : start + table.shape[1] * blocks.LANES] = blocks.pack(table)
+        start = first_row * LANES
+        self.material[:, start : start + table.shape[1] * LANES] = blocks.pack(table)
 
     def _set_masses(self, corner_stiffness: Floats) -> None:
         stiffness = self._at_nodes(corner_stiffness)
         if self._springs.nnz:
-            stiffness += abs(self._springs).sum(axis=1).reshape(self.free.shape).max(axis=1)
+            rows = np.bincount(self._sprung, abs(self._springs).sum(axis=1), self.free.size)
+            stiffness += rows.reshape(self.free.shape).max(axis=1)
         # Either kind of damping can raise the force on a node, and so lowers the stable step.
         self.mass = stiffness / 4 * (1 + self.damping.local_damping + 2 * self.damping.viscosity)
         np.divide(1.0, self.mass[:, None], out=self.mobility, where=self.free)
@@ -162,31 +172,44 @@ class Stepper:
         return self._forces(state, None)
 
     def _forces(self, state: State | None, displacement: Floats | None) -> Floats:
-        unyielding = self.material.copy()
-        unyielding.reshape(len(unyielding), -1, blocks.LANES)[:, [blocks.DIAMETER, blocks.TENSION]] = UNREACHABLE
         state = state or self.state
-        from_linings = (self._preload - self._springs @ state.displacement.ravel()).reshape(self.free.shape)
-        return self.sweeper.forces(unyielding, state.blocks.copy(), displacement) + from_linings
+        force = self.sweeper.forces(self.material, state.blocks, displacement)
+        if self.setup.linings:
+            force += self.lining_forces(state)
+        return force
+
+    def lining_forces(self, state: State) -> Floats:
+        force = np.zeros(self.free.shape)
+        force.reshape(-1)[self._sprung] = self._preload - self._springs @ state.displacement.ravel()
+        return force
 
     def typical_stress(self) -> float:
-        stresses = self.state.simplex_stresses()[~self.setup.excavated]
-        return float(np.abs(stresses).max(axis=2).mean())
+        state = self.state
+
+        def largest(part: slice) -> Floats:
+            rows = blocks.unpack(state.blocks[part.start // LANES : part.stop // LANES], part.stop - part.start)
+            return np.abs(state.kind.stresses(rows)).max(axis=2).mean(axis=1)
+
+        return float(geometry.in_parts(largest, state.zones)[: state.zones][~self.setup.excavated].mean())
 
     def unbalanced_stress(self, force: Floats) -> float:
         """The largest unbalanced force over the area of its own node, so that small zones count too."""
-        return float((np.linalg.norm(self.freed(force), axis=1) / self._node_areas).max())
+        return float((lengths(self.freed(force)) / self._node_areas).max())
 
     @cached_property
     def _node_areas(self) -> Floats:
         """Each node's volume over its size, or 1 where it has no ground. A ring's size is that of its section."""
         grid = self.setup.grid
-        sections = geometry.simplex_volumes(grid.nodes[grid.zones], grid._shape)
-        sizes = self._at_nodes(geometry.corner_volumes(sections, grid._shape)) ** (1 / grid.nodes.shape[1])
+        sections = self.node_volumes
+        if grid._axisymmetric:
+            areas = geometry.simplex_volumes(grid.nodes[grid.zones], grid._shape)
+            sections = self._at_nodes(geometry.corner_volumes(areas, grid._shape))
+        sizes = sections ** (1 / grid.nodes.shape[1])
         return np.divide(self.node_volumes, sizes, out=np.ones(len(sizes)), where=sizes > 0)
 
     def _at_nodes(self, by_corner: Floats) -> Floats:
         grid, ground = self.setup.grid, ~self.setup.excavated
-        return np.bincount(grid.zones[ground].ravel(), by_corner[ground].ravel(), len(grid.nodes))
+        return np.bincount(grid.zones.T.ravel(), (by_corner.T * ground).ravel(), len(grid.nodes))
 
 
 def _impose(velocity: Floats, allowed: Floats, displacement: Floats) -> None:

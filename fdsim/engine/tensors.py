@@ -1,42 +1,47 @@
 """Vectors and symmetric tensors as tuples, for the kernels. Components run xx, yy, zz, xy, yz, xz."""
 
 from fdsim._jit import inlined
+from fdsim._simd import Lanes, load, pick, store
 from fdsim._types import Floats
-from fdsim.engine.blocks import at
-from fdsim.materials.stress_return import pick
 
-Vector = tuple[float, float, float]
-Tensor = tuple[float, float, float, float, float, float]
-
-ZERO: Tensor = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+Vector = tuple[Lanes, Lanes, Lanes]
+Tensor = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 
 
 @inlined
-def load_vector(block: Floats, row: int, lane: int) -> Vector:
-    return block[at(row, lane)], block[at(row + 1, lane)], block[at(row + 2, lane)]
+def load_vector(block: Floats, row: int) -> Vector:
+    return load(block, row), load(block, row + 1), load(block, row + 2)
 
 
 @inlined
-def store_vector(block: Floats, row: int, lane: int, value: Vector) -> None:
-    block[at(row, lane)], block[at(row + 1, lane)], block[at(row + 2, lane)] = value
+def store_vector(block: Floats, row: int, value: Vector) -> None:
+    store(block, row, value[0])
+    store(block, row + 1, value[1])
+    store(block, row + 2, value[2])
 
 
 @inlined
-def load_tensor(block: Floats, row: int, lane: int) -> Tensor:
+def load_tensor(block: Floats, row: int) -> Tensor:
     """A deviator, from five rows."""
-    xx, yy = block[at(row, lane)], block[at(row + 1, lane)]
-    xy, yz, xz = load_vector(block, row + 2, lane)
+    xx, yy = load(block, row), load(block, row + 1)
+    xy, yz, xz = load_vector(block, row + 2)
     return xx, yy, -xx - yy, xy, yz, xz
 
 
 @inlined
-def store_tensor(block: Floats, row: int, lane: int, value: Tensor) -> None:
-    block[at(row, lane)], block[at(row + 1, lane)] = value[0], value[1]
-    store_vector(block, row + 2, lane, (value[3], value[4], value[5]))
+def store_tensor(block: Floats, row: int, value: Tensor) -> None:
+    store(block, row, value[0])
+    store(block, row + 1, value[1])
+    store_vector(block, row + 2, (value[3], value[4], value[5]))
 
 
 @inlined
-def dot(a: Vector, b: Vector) -> float:
+def minus(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@inlined
+def dot(a: Vector, b: Vector) -> Lanes:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
@@ -46,7 +51,7 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 
 @inlined
-def added(a: Tensor, b: Tensor, times: float) -> Tensor:
+def added(a: Tensor, b: Tensor, times: Lanes) -> Tensor:
     return (
         a[0] + times * b[0], a[1] + times * b[1], a[2] + times * b[2],
         a[3] + times * b[3], a[4] + times * b[4], a[5] + times * b[5],
@@ -54,13 +59,13 @@ def added(a: Tensor, b: Tensor, times: float) -> Tensor:
 
 
 @inlined
-def scaled(a: Tensor, times: float) -> Tensor:
-    return added(ZERO, a, times)
+def scaled(a: Tensor, times: Lanes) -> Tensor:
+    return times * a[0], times * a[1], times * a[2], times * a[3], times * a[4], times * a[5]
 
 
 @inlined
 def deviatoric(a: Tensor) -> Tensor:
-    mean = (a[0] + a[1] + a[2]) / 3
+    mean = (a[0] + a[1] + a[2]) * (1 / 3)
     return a[0] - mean, a[1] - mean, a[2] - mean, a[3], a[4], a[5]
 
 
@@ -78,20 +83,20 @@ def squared(a: Tensor) -> Tensor:
 
 
 @inlined
-def norm_squared(a: Tensor) -> float:
+def norm_squared(a: Tensor) -> Lanes:
     return a[0] * a[0] + a[1] * a[1] + a[2] * a[2] + 2 * (a[3] * a[3] + a[4] * a[4] + a[5] * a[5])
 
 
 @inlined
-def isolated_root(unit: Tensor) -> float:
+def isolated_root(unit: Tensor) -> Lanes:
     """The eigenvalue farthest from 0 of a deviator with J2 = 3, which solves x^3 - 3 x = det."""
     xx, yy, zz, xy, yz, xz = unit
     determinant = dot((xx, xy, xz), cross((xy, yy, yz), (xz, yz, zz)))
     size = abs(determinant)
-    root = 1.7320508 + size * (0.1622 - 0.01411 * size)
-    for _ in range(2):  # Halley's method, as arc cosines would not vectorise
-        excess, slope = root * (root * root - 3) - size, 3 * root * root - 3
-        root -= excess * slope / (slope * slope - 3 * root * excess)
+    # A polynomial good to 1e-5 and one step of Halley's method, since there is no vector instruction for arc cosines.
+    root = 1.7320595 + size * (0.1664300 + size * (-0.0230040 + size * (0.0044112 + size * -0.0005125)))
+    excess, slope = root * (root * root - 3) - size, 3 * root * root - 3
+    root -= excess * slope / (slope * slope - 3 * root * excess)
     return pick(determinant < 0, -root, root)
 
 

@@ -1,42 +1,71 @@
-"""Volumes, gradients and normals of zones, from node positions."""
+"""Volumes, gradients and normals of zones, from node positions.
+
+Results have a row for each zone, but keep the zones adjacent in memory: NumPy is slow along short axes.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from fdsim._types import Floats, Ints
 from fdsim.grid.shapes import Shape
 
+_ZONES_AT_ONCE = 4096
 
-def _cofactors(corners: Floats, shape: Shape) -> tuple[Floats, Floats]:
-    """For each simplex: its volume, and volume times the gradient of each vertex's shape function."""
-    points = corners[:, shape.simplices]
-    if corners.shape[2] == 3:
-        arms = points[:, :, 1:] - points[:, :, :1]
-        normals = np.cross(arms[:, :, [1, 2, 0]], arms[:, :, [2, 0, 1]]) / 6
-        volumes = np.einsum("zsa,zsa->zs", arms[:, :, 0], normals[:, :, 0])
-        return volumes, np.concatenate([-normals.sum(axis=2, keepdims=True), normals], axis=2)
-    ahead, behind = points[:, :, 1] - points[:, :, 0], points[:, :, 2] - points[:, :, 0]
-    weighted = np.empty(points.shape)
-    weighted[:, :, 1, 0], weighted[:, :, 1, 1] = behind[..., 1] / 2, -behind[..., 0] / 2
-    weighted[:, :, 2, 0], weighted[:, :, 2, 1] = -ahead[..., 1] / 2, ahead[..., 0] / 2
-    weighted[:, :, 0] = -weighted[:, :, 1] - weighted[:, :, 2]
-    return (ahead[..., 0] * behind[..., 1] - ahead[..., 1] * behind[..., 0]) / 2, weighted
+
+def _arms(corners: Floats, shape: Shape) -> Floats:
+    """From each simplex's first vertex to the others, as (arm, axis, simplex, zone)."""
+    by_axis = np.ascontiguousarray(corners.T)
+    first, *others = (by_axis[:, vertices] for vertices in shape.simplices.T)
+    return np.array([other - first for other in others])
+
+
+def _cofactor(arms: Floats, arm: int) -> Floats:
+    """The volume times the gradient of the shape function at the end of an arm, as (axis, simplex, zone)."""
+    if len(arms) == 2:
+        x, y = arms[1 - arm] * (0.5 - arm)
+        return np.array([y, -x])
+    (ax, ay, az), (bx, by, bz) = arms[arm - 2], arms[arm - 1]
+    return np.array([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx]) / 6
+
+
+def in_parts(function: Callable[[slice], Floats], count: int) -> Floats:
+    """Rows for a few thousand zones at a time, so that the work stays in the cache and takes little memory."""
+    parts = [function(slice(start, start + _ZONES_AT_ONCE)).T for start in range(0, max(count, 1), _ZONES_AT_ONCE)]
+    return np.concatenate(parts, axis=-1).T
 
 
 def simplex_volumes(corners: Floats, shape: Shape) -> Floats:
     """Signed volumes (zone, simplex), from positions (zone, corner, axis). Each overlay fills its zone."""
-    if corners.shape[2] == 2:
-        return _cofactors(corners, shape)[0]
-    first, *others = (corners.T[:, vertices] for vertices in shape.simplices.T)
-    a, b, c = (other - first for other in others)
-    return np.ascontiguousarray(np.einsum("asz,asz->zs", a, np.cross(b, c, axis=0))) / 6
+
+    def volumes(part: slice) -> Floats:
+        arms = _arms(corners[part], shape)
+        return (arms[0] * _cofactor(arms, 0)).sum(axis=0).T
+
+    return in_parts(volumes, len(corners))
+
+
+def vertex_gradients(corners: Floats, shape: Shape) -> Floats:
+    """Of the shape functions of all but each simplex's first vertex, as (zone, simplex, axis, vertex)."""
+
+    def of(part: slice) -> Floats:
+        arms = _arms(corners[part], shape)
+        cofactors = np.array([_cofactor(arms, arm) for arm in range(len(arms))])
+        return (cofactors / (arms[0] * cofactors[0]).sum(axis=0)).T
+
+    return in_parts(of, len(corners))
 
 
 def gradients(corners: Floats, shape: Shape) -> tuple[Floats, Floats]:
     """Simplex volumes, and shape function gradients (zone, simplex, corner, axis)."""
-    volumes, weighted = _cofactors(corners, shape)
-    result = np.zeros((*volumes.shape, *corners.shape[1:]))
-    result[:, np.arange(len(shape.simplices))[:, None], shape.simplices] = weighted / volumes[..., None, None]
-    return volumes, result
+    by_vertex = vertex_gradients(corners, shape).T
+    result = np.zeros((len(shape.simplices), *corners.shape[1:], len(corners)))
+    for simplex, (first, *others) in enumerate(shape.simplices):
+        result[simplex, others], result[simplex, first] = (
+            by_vertex[:, :, simplex],
+            -by_vertex[:, :, simplex].sum(axis=0),
+        )
+    return simplex_volumes(corners, shape), np.moveaxis(result, -1, 0)
 
 
 def centroids(corners: Floats, shape: Shape) -> Floats:

@@ -1,5 +1,7 @@
 """Graded grids inside an outline: first toward its details, then toward a mechanism."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -26,7 +28,12 @@ def detail_sizes(outline: Outline) -> SizeField:
 
 
 def first_grid(outline: Outline) -> Grid:
-    return _split_into_quads(outline, triangulate(outline, detail_sizes(outline)))
+    return _split_into_quads(outline, _first_triangles(outline))
+
+
+@lru_cache(maxsize=8)  # the checks and the run both ask, and so do similar cases of a sweep
+def _first_triangles(outline: Outline) -> Triangulation:
+    return triangulate(outline, detail_sizes(outline))
 
 
 def even_grid(outline: Outline, zones: int) -> Grid:

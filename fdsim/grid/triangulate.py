@@ -71,7 +71,8 @@ def edges_of(triangles: Ints) -> Ints:
 
 def edge_keys(edges: Ints) -> Ints:
     """One number for each pair of points, in either order."""
-    return edges.min(axis=-1).astype(np.int64) << 32 | edges.max(axis=-1)
+    first, second = edges[..., 0], edges[..., 1]
+    return np.minimum(first, second).astype(np.int64) << 32 | np.maximum(first, second)
 
 
 def areas(corners: Floats) -> Floats:

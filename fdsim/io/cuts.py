@@ -11,8 +11,8 @@ from matplotlib.tri import Triangulation
 from scipy.spatial import KDTree
 
 from fdsim._types import Floats, Ints, Mask
-from fdsim.engine.fields import principal
 from fdsim.grid.grid import Grid
+from fdsim.materials.invariants import principal
 
 
 class Field(NamedTuple):

@@ -1,6 +1,7 @@
-"""The exact Mohr-Coulomb return in principal stresses, without branches.
+"""The exact Mohr-Coulomb return in principal stresses.
 
-Tension is positive. Tresca is the case without friction, and elasticity the case of unreachable strength.
+Each function takes floats, or the lanes of several zones. Tension is positive.
+Tresca is the case without friction, and elasticity the case of unreachable strength.
 """
 
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fdsim._jit import inlined
+from fdsim._simd import anywhere, pick
 from fdsim._types import Floats
 
 UNREACHABLE = 1e100  # stands for an infinite strength, and can still be multiplied by zero
@@ -27,24 +29,19 @@ class Surface(NamedTuple):
     face_compliance: float  # plastic flow for a unit of excess
     upper_edge_compliance: float
     lower_edge_compliance: float
-    lateral: float  # poisson / (1 - poisson)
-    poisson: float
-
-
-@inlined
-def pick(condition: bool, chosen: float, other: float) -> float:
-    return chosen if condition else other
+    shear: float
+    lame: float
 
 
 @inlined
 def larger(a: float, b: float) -> float:
     # One machine instruction, where the built-in max also pays for ordering NaNs.
-    return a if a > b else b
+    return pick(a > b, a, b)
 
 
 @inlined
 def smaller(a: float, b: float) -> float:
-    return a if a < b else b
+    return pick(a < b, a, b)
 
 
 def reduced_strength(
@@ -62,13 +59,14 @@ def reduced_strength(
     """
     tan_friction = np.tan(np.radians(friction)) / factor
     tan_dilation = np.minimum(np.tan(np.radians(dilation)) / min(factor, 1.0), tan_friction)
-    sin_friction = tan_friction / np.hypot(1, tan_friction)
-    diameter = 2 * np.minimum(cohesion, UNREACHABLE) / factor / np.hypot(1, tan_friction)
+    secant = np.sqrt(1 + tan_friction**2)
+    sin_friction = tan_friction / secant
+    diameter = 2 * np.minimum(cohesion, UNREACHABLE) / factor / secant
     apex = np.divide(diameter / 2, sin_friction, out=np.full(len(diameter), UNREACHABLE), where=sin_friction > 1e-50)
     tension = np.minimum(tension / factor, apex) - pore_pressure
     diameter = diameter - 2 * pore_pressure * sin_friction
     corner = (tension * (1 + sin_friction) - diameter) / (1 - sin_friction)
-    return np.column_stack([sin_friction, tan_dilation / np.hypot(1, tan_dilation), diameter, tension, corner])
+    return np.array([sin_friction, tan_dilation / np.sqrt(1 + tan_dilation**2), diameter, tension, corner]).T
 
 
 @inlined
@@ -85,22 +83,23 @@ def flow_response(shear: float, lame: float, sin_friction: float, sin_dilation: 
         1.0 / (above * major - below * minor + TINY),
         1.0 / (above * 0.5 * (major + middle) - below * minor + TINY),
         1.0 / (above * major - below * 0.5 * (middle + minor) + TINY),
-        lame / (lame + 2.0 * shear + TINY),
-        0.5 * lame / (lame + shear + TINY),
+        shear,
+        lame,
     )
 
 
 @inlined
-def shear_excess(major: float, minor: float, surface: Surface) -> float:
-    return major - minor + (major + minor) * surface.sin_friction - surface.diameter
+def shear_excess(major: float, minor: float, sin_friction: float, diameter: float) -> float:
+    return major * (1.0 + sin_friction) - minor * (1.0 - sin_friction) - diameter
 
 
 @inlined
 def return_to_cone(major: float, middle: float, minor: float, surface: Surface) -> tuple[float, float, float]:
     """On an edge two stresses move as their mean, and the return that needs the most flow is the true one."""
-    to_face = shear_excess(major, minor, surface) * surface.face_compliance
-    to_upper_edge = shear_excess(0.5 * (major + middle), minor, surface) * surface.upper_edge_compliance
-    to_lower_edge = shear_excess(major, 0.5 * (middle + minor), surface) * surface.lower_edge_compliance
+    sine, diameter = surface.sin_friction, surface.diameter
+    to_face = shear_excess(major, minor, sine, diameter) * surface.face_compliance
+    to_upper_edge = shear_excess(0.5 * (major + middle), minor, sine, diameter) * surface.upper_edge_compliance
+    to_lower_edge = shear_excess(major, 0.5 * (middle + minor), sine, diameter) * surface.lower_edge_compliance
     flow = larger(larger(to_face, 0.0), larger(to_upper_edge, to_lower_edge))
     major -= flow * surface.major_drop
     middle -= flow * surface.middle_drop
@@ -118,18 +117,21 @@ def within_cut_off(stress: float, surface: Surface) -> float:
 @inlined
 def return_to_cut_off(major: float, middle: float, minor: float, surface: Surface) -> tuple[float, float]:
     """With the major stress at the cut-off, the other two lie in a box. At the apex the box is a point."""
-    relief = surface.lateral * (major - surface.tension)
+    poisson = 0.5 * surface.lame / (surface.lame + surface.shear + TINY)
+    relief = poisson / (1.0 - poisson) * (major - surface.tension)
     middle, minor = middle - relief, minor - relief
-    bottom = within_cut_off(minor + surface.poisson * (within_cut_off(middle, surface) - middle), surface)
-    return within_cut_off(middle + surface.poisson * (bottom - minor), surface), bottom
+    bottom = within_cut_off(minor + poisson * (within_cut_off(middle, surface) - middle), surface)
+    return within_cut_off(middle + poisson * (bottom - minor), surface), bottom
 
 
 @inlined
 def return_to_yield(major: float, middle: float, minor: float, surface: Surface) -> tuple[float, float, float]:
     """The admissible principal stresses, in falling order, for an elastic trial in falling order."""
     top, between, bottom = return_to_cone(major, middle, minor, surface)
-    torn_between, torn_bottom = return_to_cut_off(major, middle, minor, surface)
     torn = top > surface.tension
+    if not anywhere(torn):
+        return top, between, bottom
+    torn_between, torn_bottom = return_to_cut_off(major, middle, minor, surface)
     return (
         pick(torn, surface.tension, top),
         pick(torn, torn_between, between),

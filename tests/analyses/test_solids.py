@@ -10,7 +10,7 @@ import pytest
 from matplotlib.image import imread
 
 import fdsim
-from fdsim.engine.hex_sweeper import thread_count
+from fdsim.engine.chunks import thread_count
 from fdsim.results.question import ACCURACIES
 
 CLAY = fdsim.Tresca(1, 0)

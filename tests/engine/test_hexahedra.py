@@ -4,6 +4,7 @@ from hex_oracle import NumpyHexStepper
 from scipy.spatial.transform import Rotation
 
 import fdsim
+from fdsim.engine.stepper import VISCOUS_DAMPING
 
 STIFF = {"young": 1e5, "poisson": 0.3}
 UNIT_CUBE = fdsim.Grid.box([0, 1], [0, 1], [0, 1])
@@ -65,19 +66,38 @@ def test_the_return_is_exact_where_principal_stresses_are_equal(trial, returned)
     assert model.stress[0] == pytest.approx(components(returned), abs=1e-10)
 
 
-def test_results_do_not_depend_on_the_threads_or_on_a_restart(monkeypatch, tmp_path):
-    def run(threads, restart):
-        monkeypatch.setattr("fdsim.engine.hex_sweeper.thread_count", lambda: threads)
-        model = slumping_block(fdsim.Tresca(10, 18, **STIFF), size=12)
-        model.step(20)
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_results_do_not_depend_on_the_threads_or_on_a_restart(monkeypatch, tmp_path, dimension):
+    monkeypatch.setattr("fdsim.engine.chunks._LEAST_IN_A_CHUNK", 30)
+
+    def run(threads, restart, steps=20):
+        monkeypatch.setattr("fdsim.engine.chunks.thread_count", lambda: threads)
+        model = fdsim.Model(
+            (fdsim.Grid.box if dimension == 3 else fdsim.Grid.rectangle)(*[range(21 - 8 * (dimension - 1))] * dimension)
+        )
+        model.assign(fdsim.Tresca(10, 18, **STIFF))
+        model.fix("bottom")
+        model.gravity()
+        model.load("top", 0)
+        model.step(steps)
         if restart:
             model.save(tmp_path / "model.h5")
             model = fdsim.load(tmp_path / "model.h5")
-        model.step(20)
-        assert len(model._ready().sweeper._shares) == threads
+        model.step(steps)
+        stepper = model._ready()
+        assert stepper.sweeper.threads == threads
+        stepper.servo_load[:] = stepper.freed(stepper.weight)
+        stepper.run(
+            20,
+            VISCOUS_DAMPING._replace(servo_flow=1e-3, servo_inertia=1 / (stepper.weight**2 * stepper.mobility).sum()),
+        )
         return model.displacement
 
     assert np.array_equal(run(1, False), run(3, True))
+    # Another order of sums changes the rounding, which local damping would amplify. So only the servo steps here.
+    divided = run(2, False, steps=0)
+    monkeypatch.setattr("fdsim.engine.chunks._LEAST_IN_A_CHUNK", 10**9)
+    assert run(1, False, steps=0) == pytest.approx(divided, abs=1e-9 * np.abs(divided).max())
 
 
 def test_a_mirrored_hexahedron_is_repaired():

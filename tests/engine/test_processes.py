@@ -61,8 +61,8 @@ def test_edit_to_the_yield_function_beats_the_cache(package):
         assert not strength_in(package)[1], "the kernel must be cached before the edit"
     source = package / "materials" / "stress_return.py"
     text = source.read_text()
-    assert text.count("- surface.diameter") == 1
-    source.write_text(text.replace("- surface.diameter", "- 0.5 * surface.diameter"))
+    assert text.count("sin_friction) - diameter\n") == 1
+    source.write_text(text.replace("sin_friction) - diameter\n", "sin_friction) - 0.5 * diameter\n"))
     assert strength_in(package)[0] == pytest.approx(25)
 
 

@@ -1,0 +1,44 @@
+"""A fixed division of the work, so that any number of threads adds the same numbers in the same order."""
+
+import multiprocessing
+import os
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from fdsim._types import Ints
+
+_MOST_CHUNKS = 32
+_LEAST_IN_A_CHUNK = 15_000  # quadrilaterals, or their cost: threads take about as long to meet as a fifth of these
+
+
+def thread_count() -> int:
+    """NUMBA_NUM_THREADS, which defaults to the cores. A pool's worker has one, as its siblings use the others."""
+    if multiprocessing.parent_process() is not None and "NUMBA_NUM_THREADS" not in os.environ:
+        return 1
+    return int(vars(numba.config)["NUMBA_NUM_THREADS"])
+
+
+class Chunks(NamedTuple):
+    """A node belongs to one chunk. Any other that touches it adds to a ghost of it, after the last node."""
+
+    blocks: Ints  # where each chunk starts, and the last one ends
+    freedoms: Ints  # the same for the nodes' motion
+    targets: Ints  # the corners, with ghosts
+    haunted: Ints  # the freedom that each ghost stands for
+
+
+def divide(corners: Ints, nodes: int, dimension: int, cost: int) -> Chunks:
+    """`corners` holds each block's first freedoms, and `cost` is that of all the zones, in quadrilaterals."""
+    count = 2 ** int(np.log2(np.clip(cost // _LEAST_IN_A_CHUNK, 1, _MOST_CHUNKS)))
+    blocks = np.linspace(0, len(corners), count + 1).astype(np.int64)
+    targets, taken, ghosts, size = corners if count == 1 else corners.copy(), np.zeros(nodes, bool), [], nodes
+    for chunk in np.split(targets, blocks[1:-1]):
+        own = chunk // dimension
+        shared = taken[own]
+        haunted, ghost = np.unique(own[shared], return_inverse=True)
+        chunk[shared], taken[own], size = (size + ghost) * dimension, True, size + len(haunted)
+        ghosts.append(haunted.astype(np.int64))
+    haunted = (np.concatenate(ghosts)[:, None] * dimension + np.arange(dimension)).ravel()
+    return Chunks(blocks, np.linspace(0, nodes * dimension, count + 1).astype(np.int64), targets, haunted)

@@ -1,0 +1,24 @@
+"""Invariants of tensors, whose components run xx, yy, zz, xy and in 3D yz, xz."""
+
+import numpy as np
+
+from fdsim._types import Floats
+
+
+def shear_intensity(tensor: Floats) -> Floats:
+    """The root of the second deviatoric invariant: in simple shear, the shear component itself."""
+    xx, yy, zz = tensor[..., 0], tensor[..., 1], tensor[..., 2]
+    shears = np.einsum("...c,...c->...", tensor[..., 3:], tensor[..., 3:])
+    return np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 6 + shears)
+
+
+def principal(stress: Floats) -> Floats:
+    """The principal values, from the most compressive to the least."""
+    if stress.shape[-1] == 6:
+        return np.linalg.eigvalsh(stress[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]])
+    mean, radius = (
+        (stress[..., 0] + stress[..., 1]) / 2,
+        np.sqrt((stress[..., 0] - stress[..., 1]) ** 2 / 4 + stress[..., 3] ** 2),
+    )
+    low, high, across = mean - radius, mean + radius, stress[..., 2]
+    return np.moveaxis(np.array([np.minimum(low, across), np.clip(across, low, high), np.maximum(high, across)]), 0, -1)
