@@ -27,6 +27,7 @@ from fdsim.results.question import Question
 
 _ADAPTATIONS = 3
 _LARGEST_ROOM = 16
+_PATIENT_ROOM = 8  # from which only an adapted grid is believed: in a coarse one a strong crust drags the far ground
 _LONGEST_SERVO = 150  # windows on one grid
 _LONGEST_SCOUTING = 30  # on a grid that serves only to find the mechanism
 _SCOUTING_TOLERANCE = 4e-3
@@ -190,6 +191,8 @@ class Run:
         return uneven.mean(axis=1) * (strength + 0.3 * self.rig.strength(0 * flow.stress) + 1e-9 * strength.max())
 
     def _reaches_far_boundary(self, flow: Flow) -> bool:
+        if self.scouts_left and self.room >= _PATIENT_ROOM:
+            return False
         grid = self.setup.grid
         edge = np.concatenate([grid.nodes_of(name) for name in FAR if name in grid.groups])
         far, speed = np.isin(grid.zones, edge).any(axis=1), np.linalg.norm(flow.velocity, axis=1)

@@ -65,7 +65,7 @@ class Program:
         solver = clarabel.DefaultSolver(quadratic, self.cost, matrix, np.concatenate(constants), cones, settings)
         solution = solver.solve()
         name = str(solution.status)
-        status = "infeasible" if "PrimalInfeasible" in name else "unbounded" if "DualInfeasible" in name else "solved"
+        status = "infeasible" if "PrimalInfeasible" in name else "unbounded" if name == "DualInfeasible" else "solved"
         first = next(index for index, (kind, _) in enumerate(self._cones) if kind == "SecondOrderConeT")
         start = sum(size for _, size in self._cones[:first])
         return Solution(status, np.array(solution.x), np.array(solution.z)[start::3][: len(constants[first]) // 3])

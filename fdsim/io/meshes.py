@@ -38,6 +38,8 @@ def _read(file: Path, kind: str) -> Cells:
     except InputError:
         raise
     except Exception as error:  # a damaged file can break a reader in any way
+        if "gmsh:physical" in str(error):
+            raise InputError("some of its elements are in no physical group: save it with Mesh.SaveAll = 0") from None
         raise InputError(f"it is damaged, names a missing node, or is no {kind} file ({error!r})") from None
 
 
@@ -52,7 +54,7 @@ def _from_meshio(source: Any, kind: str) -> Cells:
 
     for name, by_block in source.cell_sets.items():
         if kind == "flac3d":  # these are named kind:name:slot, and count through all blocks
-            plain = name.split(":")[1]
+            plain = name.split(":", 1)[1].rsplit(":", 1)[0]
             name, offsets = name if plain in mesh.cell_sets else plain, [0] * len(starts)
         elif name.startswith("gmsh:"):
             continue

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import math
+import re
 import warnings
 import zipfile
 from pathlib import Path
@@ -10,7 +12,7 @@ from typing import Any
 from fdsim.errors import InputError
 from fdsim.io.files import decode, read_bytes
 
-LARGEST_FILE, _LARGEST_UNPACKED, _WIDEST = 20_000_000, 100_000_000, 1000
+LARGEST_FILE, _LARGEST_UNPACKED, _MOST_MERGED, _WIDEST = 20_000_000, 100_000_000, 500_000, 1000
 DELIMITERS = ",;\t|"
 
 Rows = list[tuple[int, list[Any]]]  # each with its number in the file; empty cells are "", and empty rows left out
@@ -45,9 +47,7 @@ def _sheets(data: bytes) -> dict[str, Rows]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > _LARGEST_UNPACKED:
-            raise InputError(f"it unpacks to more than {_LARGEST_UNPACKED:,} bytes")
+            _require_small(archive)
         with warnings.catch_warnings(action="ignore"):  # about styles that play no part here
             values, formulas = (openpyxl.load_workbook(io.BytesIO(data), data_only=only) for only in (True, False))
     except InputError:
@@ -59,6 +59,17 @@ def _sheets(data: bytes) -> dict[str, Rows]:
         for sheet in values.worksheets
         if sheet.sheet_state == "visible"
     }
+
+
+def _require_small(archive: zipfile.ZipFile) -> None:
+    from openpyxl.worksheet.cell_range import CellRange
+
+    if sum(member.file_size for member in archive.infolist()) > _LARGEST_UNPACKED:
+        raise InputError(f"it unpacks to more than {_LARGEST_UNPACKED:,} bytes")
+    texts = (archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
+    merged = (found for text in texts for found in re.findall(rb"mergeCell\s+ref=.([A-Z0-9:]+)", text))
+    if sum(math.prod(CellRange(each.decode()).size.values()) for each in merged) > _MOST_MERGED:
+        raise InputError(f"it has more than {_MOST_MERGED:,} merged cells")
 
 
 def _rows(sheet: Any, with_formulas: Any) -> Rows:

@@ -116,9 +116,9 @@ class Problem(ABC):
         """The heights of the boundaries between layers, in units of the scale."""
         return [self._ratio(top) for top in self._ground._tops[1:].tolist()]
 
-    def _holding_layers(self, room: float, depth: float) -> float:
-        """A `room` that also takes in the layers not far under the usual `depth`, since they may be weak."""
-        return room * max([1, *(-1.3 * level / depth for level in self._levels if -level < 4 * depth)])
+    def _deepening(self, depth: float) -> float:
+        """By how much the usual `depth` must grow to take in the layers not far under it, which may be weak."""
+        return max([1, *(-1.3 * level / depth for level in self._levels if -level < 4 * depth)])
 
     @property
     def _layout(self) -> Layout:

@@ -44,7 +44,7 @@ class Footing(Patch):
         object.__setattr__(self, "support", self.pressure)
 
     def _extent(self, room: float) -> tuple[float, float]:
-        room = self._holding_layers(room, _DEPTH)
+        room *= self._deepening(_DEPTH)
         return 2 * _DEPTH * room, -_DEPTH * room
 
     def _outline(self, reach: float, base: float) -> Outline:

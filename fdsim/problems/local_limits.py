@@ -7,6 +7,7 @@ import numpy as np
 from fdsim._types import Floats, Mask
 from fdsim.errors import CannotStand
 from fdsim.grid import geometry
+from fdsim.grid.cutting import SNAP
 from fdsim.grid.grid import Grid
 from fdsim.problems.base import Problem
 from fdsim.problems.names import SUPPORT, SURFACE
@@ -39,7 +40,9 @@ def least_support(problem: Problem, grid: Grid) -> float:
 def require_standing(problem: Problem, grid: Grid, at_own_support: bool) -> None:
     """Refuse what no strength factor can save."""
     _, properties, pressure = _on_boundary(problem, grid, SURFACE)
-    if ((pressure + problem._surface_pressure < -1e-9 * np.abs(pressure).max()) & (_apex(properties) == 0)).any():
+    # The water line may have moved a little, onto a corner.
+    slack = 2 * SNAP * problem._scale * problem._ground.water_unit_weight * bool(problem._ground._water)
+    if ((pressure + problem._surface_pressure < -slack) & (_apex(properties) == 0)).any():
         raise CannotStand(f"the ground cannot stand: it has no cohesion, and the surcharge {problem.surcharge:g} pulls")
     factor, edge = edge_factor(problem, grid)
     if factor < (1e-3 if at_own_support else 1):

@@ -81,12 +81,18 @@ class Slope(Problem):
         size = 1 + self._run / 4
         if self.foundation is not None:
             return 2 * room * (size + self._ratio(self.foundation)), -1 - self._ratio(self.foundation)
-        room = self._holding_layers(room, 1 + size)
-        return 2 * room * size * (1 if room < _DEEPEST else 1.5), -1 - min(room, 4 * _DEEPEST) * size
+        size *= self._deepening(1 + size)
+        return (2 if room < _DEEPEST else 4) * room * size, -1 - min(room, _DEEPEST) * size
+
+    @property
+    def _levels(self) -> list[float]:
+        """The load on the face has a kink at the water line."""
+        depth = self._ground.water_depth or 0
+        return super()._levels + [-self._ratio(depth)] * (0 < depth < self.height)
 
     def _outline(self, reach: float, base: float) -> Outline:
         far, toe = self._run + reach, (0, -1)
-        bottomless = self.foundation is None and -base < 1 + _DEEPEST * (1 + self._run / 4)
+        bottomless = self.foundation is None and base > 0.94 * self._extent(_DEEPEST)[1]
         floor = BASE if bottomless else BEDROCK
         right: tuple[Point | str, ...] = (floor, (far, base), SIDE, (far, 0), SURFACE, (self._run, 0), SURFACE, toe)
         if self.foundation == 0:

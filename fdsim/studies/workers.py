@@ -40,6 +40,7 @@ def _pooled(
     import loky
 
     limits = {"NUMBA_NUM_THREADS": str(threads)} | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+    limits["LOKY_MAX_MEMORY_LEAK_SIZE"] = str(10**12)  # a 3D case grows by more than loky takes for a leak
     pool = loky.ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, env=limits)
     running: dict[Any, str] = {}
     try:

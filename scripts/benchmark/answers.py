@@ -48,7 +48,7 @@ def slope():
     try:
         from rival import dawson_by_xslope
     except (ImportError, OSError) as error:
-        print(f"xslope is left out ({error}): pip install 'xslope[fem]'")
+        print(f"xslope is left out ({error}): pip install xslope")
     else:
         start = time.perf_counter()
         print(f"xslope: {dawson_by_xslope():.3f} in {time.perf_counter() - start:.1f} s")

@@ -43,6 +43,11 @@ def test_a_slope_under_water_weighs_less():
     assert sunk.value == pytest.approx(buoyant.value, abs=sunk.error)
 
 
+def test_a_water_line_on_a_slope_of_sand_is_no_pull():
+    slope = Slope(4, 20, Ground([Layer(1, soil(0, 25, 20))], 2))
+    assert fdsim.verify(slope, "factor-of-safety", gap=0.08, accuracy="draft").passed
+
+
 def test_water_adds_its_pressure_in_sand_and_nothing_in_clay():
     def collapse(ground, **loads):
         return fdsim.collapse_pressure(Heading(6, 12, ground, **loads), accuracy="draft")

@@ -124,6 +124,10 @@ def test_workbooks():
         book.save("t.xlsx")
         with pytest.raises(InputError, match=message):
             values("t.xlsx")
+    sheet.merged_cells.add("H1:ZZ9999")
+    book.save("t.xlsx")
+    with pytest.raises(InputError, match="merged cells"):
+        values("t.xlsx")
     workbook(rows, rows[:-1]).save("t.xlsx")
     with pytest.raises(InputError, match="option sheet"):
         values("t.xlsx")
