@@ -9,8 +9,8 @@ import numpy as np
 
 from fdsim._types import Ints
 
-_MOST_CHUNKS = 32
-_LEAST_IN_A_CHUNK = 15_000  # quadrilaterals, or their cost: threads take about as long to meet as a fifth of these
+_MOST_CHUNKS = 64
+_LEAST_IN_A_CHUNK = 20_000  # quadrilaterals, or their cost, so that the threads' meetings count for little
 
 
 def thread_count() -> int:
@@ -31,7 +31,8 @@ class Chunks(NamedTuple):
 
 def divide(corners: Ints, nodes: int, dimension: int, cost: int) -> Chunks:
     """`corners` holds each block's first freedoms, and `cost` is that of all the zones, in quadrilaterals."""
-    count = 2 ** int(np.log2(np.clip(cost // _LEAST_IN_A_CHUNK, 1, _MOST_CHUNKS)))
+    # More chunks have more ghosts, which one thread must add up, so their number grows slowly.
+    count = 1 if cost < 2 * _LEAST_IN_A_CHUNK else min(2 * int((cost / _LEAST_IN_A_CHUNK) ** 0.45), _MOST_CHUNKS)
     blocks = np.linspace(0, len(corners), count + 1).astype(np.int64)
     targets, taken, ghosts, size = corners if count == 1 else corners.copy(), np.zeros(nodes, bool), [], nodes
     for chunk in np.split(targets, blocks[1:-1]):

@@ -96,7 +96,10 @@ class Stepper:
         return Springs(self._sprung, starts, columns, self._springs.data, self._preload)
 
     def size_masses(self, corners: Floats) -> None:
-        self._set_masses(stiffness_row_sums(corners, self.setup.grid, *self.setup.moduli()))
+        sums = stiffness_row_sums(corners, self.setup.grid, *self.setup.moduli())
+        if (self.setup.properties["young"] == 1).all():
+            self._unit_stiffness = sums
+        self._set_masses(sums)
 
     def change_young(self, young: Floats) -> None:
         """Give the zones new stiffnesses, and the nodes the masses that go with them."""

@@ -1,7 +1,10 @@
 """What every kind of zone shares: its kernel, run on one thread or several."""
 
+import contextlib
+import itertools
 import threading
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from types import ModuleType
@@ -86,14 +89,25 @@ class Sweeper(ABC):
         if self.threads == 1:
             self._KERNELS.advance(self._zones(material, state), nodes, controls, steps)
             return
-        swept = threading.Barrier(self.threads, lambda: motion.constrain(nodes))
+        # Yielding chunks cost more, so each thread takes the next one that is free.
+        ranges = list(itertools.pairwise(self.chunks.blocks.tolist()))
+        waiting = deque(ranges)
+
+        def end_sweep() -> None:
+            motion.constrain(nodes)
+            waiting.extend(ranges)
+
+        swept = threading.Barrier(self.threads, end_sweep)
         met = threading.Barrier(self.threads)
         shares = np.linspace(0, len(self.chunks.blocks) - 1, self.threads + 1).astype(int).tolist()
 
         def run(thread: int) -> None:
             zones, (first, end) = self._zones(material, state, thread), shares[thread : thread + 2]
             for _ in range(steps):
-                self._KERNELS.sweep(zones, nodes.straining, nodes.force, *self.chunks.blocks[[first, end]])
+                with contextlib.suppress(IndexError):  # none is left
+                    while True:
+                        chunk = waiting.pop() if thread % 2 else waiting.popleft()
+                        self._KERNELS.sweep(zones, nodes.straining, nodes.force, *chunk)
                 swept.wait()
                 if controls.servo_inertia:
                     motion.measure_flow(nodes, first, end)

@@ -104,10 +104,10 @@ def side_by_side(models, steps):
 
 
 def threads():
-    for across, dimension, steps in ((700, 2, 20), (46, 3, 10), (30, 2, 1000), (6, 3, 400)):
+    for across, dimension, steps in ((700, 2, 50), (46, 3, 50), (201, 2, 100), (16, 3, 100), (30, 2, 1000)):
         one, two, *pair = (slumping_block(across, dimension, count) for count in (1, 2, 1, 1))
         works = partial(one.step, steps), partial(two.step, steps), partial(side_by_side, pair, steps)
-        alone, shared, apart = in_turns(15, *works)
+        alone, shared, apart = in_turns(9, *works)
         print(
             f"{across**dimension:,} {NAMES[dimension]}: two threads gain {alone.best / shared.best:.2f} at best, "
             f"{alone.median / shared.median:.2f} by the medians, and two separate models "
