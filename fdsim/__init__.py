@@ -20,9 +20,10 @@ from fdsim.materials.lining import Lining
 from fdsim.materials.mohr_coulomb import MohrCoulomb
 from fdsim.materials.tresca import Tresca
 from fdsim.problems.footing import Footing
-from fdsim.problems.ground import Ground, Layer
+from fdsim.problems.ground import Ground
 from fdsim.problems.heading import Heading
 from fdsim.problems.heading_3d import Heading3D, TwinHeadings3D
+from fdsim.problems.layer import Layer
 from fdsim.problems.sections import Horseshoe, Polygon, Rectangle
 from fdsim.problems.slope import Slope
 from fdsim.problems.strip import Strip

@@ -14,7 +14,8 @@ from fdsim._version import __version__
 from fdsim.errors import InputError, NotConverged
 from fdsim.io.files import require_folder
 from fdsim.io.loading import load
-from fdsim.studies.case import Case, read_case
+from fdsim.studies.case import Case
+from fdsim.studies.case_file import read_case
 from fdsim.studies.examples import examples, write_example
 from fdsim.studies.sweep import results_folder, sweep
 from fdsim.verification import verify

@@ -8,7 +8,7 @@ from matplotlib.image import imread
 
 import fdsim
 from fdsim.cli import main
-from fdsim.studies.case import read_case
+from fdsim.studies.case_file import read_case
 
 CASE = (Path(__file__).parents[1] / "scripts" / "heading.toml").read_text() + 'accuracy = "draft"\n'
 

@@ -3,10 +3,12 @@
 import re
 import runpy
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 import fdsim
+from fdsim._records import TYPES
 from fdsim.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -21,6 +23,8 @@ BLOCKS = [
 @pytest.fixture(autouse=True)
 def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    with mock.patch.dict(TYPES):  # the examples of new kinds register them
+        yield
 
 
 def script(name):
@@ -45,6 +49,19 @@ def test_settlement():
     assert Path("settlement.png").stat().st_size and Path("settlement.vtu").stat().st_size
 
 
+def test_rennsteig(monkeypatch):
+    monkeypatch.setattr("sys.argv", ["rennsteig.py", "draft"])
+    results = script("rennsteig")["results"]
+    for unlined, published in ((0, 1.48), (1.5, 1.35)):
+        assert abs(results[unlined].value - published) < results[unlined].error < 0.3
+
+
+def test_the_manuals_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
 def test_resume(capsys):
     script("resume")
     unfinished, answer = capsys.readouterr().out.splitlines()[:2]
@@ -55,7 +72,7 @@ def test_resume(capsys):
 @pytest.mark.parametrize(("language", "code"), BLOCKS)
 def test_the_manual(language, code, capsys):
     if language == "python":
-        exec(code, {})
+        exec(code, {"__name__": "__main__"})
     else:
         Path("case.toml").write_text(code)
         assert main(["run", "case.toml"]) == 0

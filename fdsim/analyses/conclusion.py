@@ -12,7 +12,7 @@ from fdsim.problems.base import Problem
 from fdsim.problems.local_limits import edge_factor, least_support
 from fdsim.results.limit import LimitResult
 from fdsim.results.mechanism import Mechanism
-from fdsim.results.question import COLLAPSE, GRAVITY
+from fdsim.results.question import COLLAPSE, GRAVITY, is_footing
 
 _NON_ASSOCIATED = (
     "dilation is below friction, so the limit is not unique: it swings as the ground flows, and moves toward "
@@ -43,7 +43,7 @@ def conclude(run: Run, flow: Flow) -> LimitResult:
         raise CannotStand("the ground cannot stand under its surcharge and support, even without weight")
     if rig.associated and error > 0.25 * max(abs(value), 0.2 * run.search.scale):
         warnings.append("the grids are too coarse to pin this value down: use a higher accuracy")
-    if rig.driven and not getattr(run.question.problem, "_pushed_to_collapse", False):
+    if rig.driven and not is_footing(run.question.problem):
         warnings.append("displacement control moves the whole wall alike: a fluid support fails sooner than this")
     return LimitResult(
         **vars(run.question),
@@ -77,7 +77,7 @@ def _within_local_limits(run: Run, problem: Problem, value: float, error: float,
 
 
 def _mode(rig: Rig, flow: Flow) -> str:
-    if getattr(rig.question.problem, "_pushed_to_collapse", False):
+    if is_footing(rig.question.problem):
         return "collapse"
     if rig.question.varies_pressure:
         return "collapse" if rig.question.analysis == COLLAPSE else "blowout"

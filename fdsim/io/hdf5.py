@@ -1,4 +1,4 @@
-"""Records in HDF5. docs/files.md gives the layout."""
+"""Records in HDF5. docs/hdf5.md gives the layout."""
 
 import io
 from pathlib import Path

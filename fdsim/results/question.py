@@ -76,4 +76,8 @@ class Question:
 
 
 def sense_of(problem: Problem | Model, analysis: str) -> float:
-    return -1.0 if analysis == COLLAPSE and not getattr(problem, "_pushed_to_collapse", False) else 1.0
+    return -1.0 if analysis == COLLAPSE and not is_footing(problem) else 1.0
+
+
+def is_footing(problem: Problem | Model) -> bool:
+    return isinstance(problem, Problem) and problem._pushed_to_collapse

@@ -1,35 +1,21 @@
-"""Case files. Their keys are the Python keywords, read from the same definitions."""
+"""A problem, with the analysis to run on it."""
 
 import dataclasses
-import difflib
 import inspect
-import math
-import re
-import tomllib
-from collections.abc import Callable, Collection, Iterable
-from pathlib import Path
-from typing import Any, cast
+from collections.abc import Callable
+from typing import Any
 
 from fdsim import fela
-from fdsim._checks import choice, count
-from fdsim._records import TYPES
+from fdsim._checks import count
 from fdsim.analyses import limits
 from fdsim.analyses.construction import construct
 from fdsim.analyses.factors import stability_factors
 from fdsim.analyses.relaxation import relax
 from fdsim.analyses.window import ask_window, pressure_window
-from fdsim.errors import InputError
-from fdsim.io.files import FilePath, decode, read_bytes
-from fdsim.materials.base import Material
-from fdsim.materials.lining import Lining
 from fdsim.problems.base import Problem
-from fdsim.problems.ground import Ground, Layer
-from fdsim.problems.sections import Section
-from fdsim.problems.strip import Strip
 from fdsim.results.construction import ConstructionQuestion
 from fdsim.results.relaxation import RelaxationQuestion
 
-_LARGEST_FILE = 1_000_000  # bytes
 _ANALYSES: list[Callable[..., Any]] = [
     limits.factor_of_safety,
     limits.collapse_pressure,
@@ -43,8 +29,6 @@ _ANALYSES: list[Callable[..., Any]] = [
 _BOUNDS = fela.factor_of_safety, fela.collapse_pressure, fela.blowout_pressure
 ANALYSES = {function.__name__.replace("_", "-"): function for function in _ANALYSES}
 ANALYSES |= {f"fela-{function.__name__}".replace("_", "-"): function for function in _BOUNDS}
-GROUND_KEYS = [field.name for field in dataclasses.fields(Ground)]
-LAYER_KEYS = [field.name for field in dataclasses.fields(Layer) if field.name != "material"]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -75,149 +59,6 @@ class Case:
         return self
 
 
-def read_case(path: FilePath) -> Case:
-    try:
-        tables = read_tables(path)
-        return case_of(tables, Path(path).parent)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def read_tables(path: FilePath) -> dict[str, Any]:
-    return dict(_tidy(_parse(Path(path).expanduser())))
-
-
-def case_of(tables: dict[str, Any], folder: Path) -> Case:
-    for name, table in tables.items():
-        if not isinstance(table, dict):
-            raise InputError(f"{name} must be under one [problem], [ground] or [analysis] heading")
-        if name == "sweep":
-            raise InputError("it has a [sweep] table: run it with fdsim sweep")
-        choice("table", name, ("problem", "ground", "analysis", "lining", "sweep"))
-    problem = _problem(tables.get("problem", {}), _ground(tables.get("ground", {})))
-    lining = {"lining": _made("[lining]", Lining, tables["lining"])} if "lining" in tables else {}
-    return Case(problem, *_analysis(tables.get("analysis", {}), lining, folder))
-
-
-def _parse(path: Path) -> dict[str, Any]:
-    text = "\n".join(decode(read_bytes(path, _LARGEST_FILE)).splitlines()).replace("\xa0", " ").removesuffix("\x1a")
-    try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        found = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(found[1]) - 1 if found else -1].strip()[:80]
-        raise InputError(
-            f"it is not valid TOML: {error}, in {line!r}. "
-            'Numbers take a decimal point and no unit, and text takes "straight quotes"'
-        ) from None
-
-
-def plain_name(key: str) -> str:
-    return re.sub(r"[\s-]+", "_", key.strip().lower())
-
-
-def _tidy(value: Any) -> Any:
-    if not isinstance(value, dict):
-        return [_tidy(item) for item in value] if isinstance(value, list) else value
-    result: dict[str, Any] = {}
-    for key, item in value.items():
-        if plain_name(key) in result:
-            raise InputError(f"{plain_name(key)} is given twice")
-        result[plain_name(key)] = _tidy(item)
-    return result
-
-
-def word(value: Any) -> Any:
-    return re.sub(r"[\s_]+", "-", value.strip().lower()) if isinstance(value, str) else value
-
-
-def kinds_of(base: type) -> dict[str, Any]:
-    return {name: cls for name, cls in TYPES.items() if issubclass(cls, base)}
-
-
-def _made(where: str, cls: Any, values: Any, others: Iterable[str] = (), **given: Any) -> Any:
-    """`others` are further keys of the same table, which a misspelt one may be nearest to."""
-    if not isinstance(values, dict):
-        raise InputError(f"{where} must be a table of keys and values, not {values!r}")
-    fields = [field for field in dataclasses.fields(cls) if field.name not in given]
-    for key in values:
-        choice(f"{where} key", key, [*(field.name for field in fields), *others])
-    required = (field.name for field in fields if field.default is field.default_factory is dataclasses.MISSING)
-    if missing := [name for name in required if name not in values]:
-        raise InputError(f"{where} needs {' and '.join(missing)}")
-    try:
-        return cls(**values, **given)
-    except InputError as error:
-        raise InputError(f"{where} {error}") from None
-
-
-def _chosen(where: str, selector: str, base: type, table: Any, others: Iterable[str] = (), **given: Any) -> Any:
-    kinds = kinds_of(base)
-    if not isinstance(table, dict) or selector not in table:
-        for key in difflib.get_close_matches(selector, table if isinstance(table, dict) else (), n=1):
-            choice(f"{where} key", key, [selector])
-        raise InputError(f"{where} needs a {selector}, one of: {', '.join(kinds)}")
-    cls = kinds[choice(f"{where} {selector}", word(table[selector]), kinds)]
-    return _made(where, cls, _parted(table, [selector])[1], others, **given)
-
-
-def _parted(table: dict[str, Any], keys: Collection[str]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The entries with these keys, and the rest."""
-    return {key: table[key] for key in table if key in keys}, {key: table[key] for key in table if key not in keys}
-
-
-def _listed(where: str, tables: Any) -> list[tuple[str, dict[str, Any]]]:
-    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-        raise InputError(f"{where} must be a list of tables, each under a heading [[{where}]]")
-    return [(f"[[{where}]] number {index + 1}:", table) for index, table in enumerate(tables)]
-
-
-def _layer(where: str, table: dict[str, Any], last: bool, others: Iterable[str] = ()) -> Layer:
-    own, rest = _parted(table, LAYER_KEYS)
-    if word(rest.get("dilation")) == "friction":
-        rest["dilation"] = rest.get("friction")
-    material = _chosen(where, "model", Material, rest, [*LAYER_KEYS, *others])
-    return cast(Layer, _made(where, Layer, ({"thickness": math.inf} if last else {}) | own, material=material))
-
-
-def _ground(table: dict[str, Any]) -> Material | Ground:
-    """One layer can be written straight into [ground]."""
-    own, rest = _parted(table, GROUND_KEYS)
-    if "layers" in own:
-        listed = _listed("ground.layers", own["layers"])
-        layers = [_layer(where, each, each is listed[-1][1]) for where, each in listed]
-        return cast(Ground, _made("[ground]", Ground, table | {"layers": layers}))
-    layer = _layer("[ground]", rest, True, GROUND_KEYS)
-    if not (own or layer._varied):
-        return layer.material
-    return cast(Ground, _made("[ground]", Ground, own, layers=[layer]))
-
-
-def _problem(table: dict[str, Any], ground: Material | Ground) -> Problem:
-    table = dict(table)
-    if "section" in table:
-        table["section"] = _chosen("[problem.section]", "type", Section, table["section"])
-    if "strips" in table:
-        table["strips"] = [_made(where, Strip, each) for where, each in _listed("problem.strips", table["strips"])]
-    return cast(Problem, _chosen("[problem]", "type", Problem, table, ground=ground))
-
-
 def option_names(analysis: Callable[..., Any]) -> list[str]:
     names = list(inspect.signature(analysis).parameters)[1:]
     return [*names[:-1], *limits.Options.__annotations__] if names[-1] == "options" else names
-
-
-def _analysis(
-    table: dict[str, Any], lining: dict[str, Lining], folder: Path
-) -> tuple[Callable[..., Any], dict[str, Any]]:
-    options = {key: value if key == "checkpoint" else word(value) for key, value in table.items()}
-    if "type" not in options:
-        raise InputError(f"[analysis] needs a type, one of: {', '.join(ANALYSES)}")
-    function = ANALYSES[choice("[analysis] type", options.pop("type"), ANALYSES)]
-    for key in options:
-        choice("[analysis] key", key, (name for name in option_names(function) if name != "lining"))
-    if bool(lining) != (function is construct):
-        raise InputError('a [lining] table and the analysis type "construct" need each other')
-    if isinstance(options.get("checkpoint"), str):
-        options["checkpoint"] = folder / Path(options["checkpoint"]).expanduser()
-    return function, options | lining

@@ -17,9 +17,11 @@ from fdsim._records import to_record, type_name
 from fdsim.errors import InputError
 from fdsim.materials.lining import Lining
 from fdsim.problems.base import Problem
-from fdsim.studies.case import Case, read_tables
-from fdsim.studies.keys import Key, case_with, key_of
+from fdsim.studies.case import Case
+from fdsim.studies.case_file import read_tables
+from fdsim.studies.keys import Key, key_of
 from fdsim.studies.table import read_table, refuse
+from fdsim.studies.variation import case_with
 
 MOST_CASES = 100_000
 READING = ("table", "sheet", "encoding", "decimal")

@@ -17,9 +17,10 @@ from fdsim.io.files import FilePath, replace_file
 from fdsim.io.saving import Saveable
 from fdsim.studies.case import Case
 from fdsim.studies.curves import Curves, Row, interaction_ends, shown
-from fdsim.studies.keys import RATIOS, undrained_terms
+from fdsim.studies.keys import RATIOS
 from fdsim.studies.outcome import ANSWERED, Outcome
 from fdsim.studies.plan import Planned
+from fdsim.studies.variation import undrained_terms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,7 +12,8 @@ import fdsim
 from fdsim import Heading, InputError, Tresca
 from fdsim.cli import main
 from fdsim.io.numbers import read_number
-from fdsim.studies.case import ANALYSES, kinds_of, read_tables
+from fdsim.studies.case import ANALYSES
+from fdsim.studies.case_file import kinds_of, read_tables
 from fdsim.studies.examples import examples
 from fdsim.studies.plan import plan
 
