@@ -60,7 +60,10 @@ def draw_cuts(
     if "support" in grid.groups:
         wall = grid.nodes[grid.nodes_of("support")]
         radius = np.ptp(wall[:, 2]) / 2
-        through[:2] = wall[:, 0].max() - radius, wall[:, 1].max() + 0.4 * radius
+        if radius > 1e-9 * size:  # a face, not a level patch
+            right = np.abs(wall[:, 0])
+            through[0] = 0 if right.min() < 0.2 * radius else (right.min() + right.max()) / 2  # of one twin
+            through[1] = wall[:, 1].max() + 0.4 * radius
     through[2] = high[2]
     through = np.clip(through, low + 1e-6 * size, high - 1e-6 * size)
     window = bounds.mean(axis=0) + np.array([[-0.7], [0.7]]) * size

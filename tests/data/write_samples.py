@@ -1,17 +1,29 @@
-"""Writes a small file of each kind, once for each new format version. Never rewrite a released version's files."""
+"""Writes a small file of each kind that this format version lacks. Those that exist are never rewritten."""
 
 import contextlib
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
 import fdsim
-from fdsim.analyses.unloading import Unloading
+from fdsim.analyses.checkpoint import UnfinishedAnalysis
 from fdsim.io.hdf5 import FORMAT_VERSION
-from fdsim.results.question import ACCURACIES, Effort
+from fdsim.results.question import ACCURACIES, Effort, Question
+from fdsim.studies.case import Case
+from fdsim.studies.outcome import run_case
 
 FOLDER = Path(__file__).parent / f"format-{FORMAT_VERSION}"
 CLAY = fdsim.Tresca(45, 18, young=2e4, poisson=0.3)
 TUNNEL = fdsim.Tunnel(6, 6, CLAY, support=100)
+LINING = fdsim.Lining(0.2, 2e7)
+LAYERS = [fdsim.Layer(8, CLAY, {"su": 1}, {"young": "2e4 + depth"}), fdsim.Layer(9, fdsim.MohrCoulomb(20, 25, 20, 25))]
+REAL = fdsim.Tunnel(
+    section=fdsim.Horseshoe(6, 6),
+    cover=6,
+    ground=fdsim.Ground(LAYERS, 2),
+    slurry_unit_weight=12,
+    strips=[fdsim.Strip(20, -2, 2)],
+)
 DRAFT = {"accuracy": "draft"}
 
 
@@ -30,28 +42,91 @@ def block(grid, **options):
     return model
 
 
+def lined():
+    model = block(square())
+    model.set_water_table(0.5)
+    model.load("right", 15, unit_weight=10, level=2)
+    model.line("top/left", LINING)
+    return model
+
+
+def broken_off(path, where, analysis, *arguments):
+    with mock.patch(where, side_effect=KeyboardInterrupt), contextlib.suppress(KeyboardInterrupt):
+        analysis(*arguments, checkpoint=path, **DRAFT)
+
+
+def undecided(path, analysis, problem):
+    with contextlib.suppress(fdsim.NotConverged):
+        analysis(problem, checkpoint=path, max_steps=300, **DRAFT)
+
+
+def study():
+    return fdsim.sweep(TUNNEL, "collapse-pressure", {"name": ["=a/ü"], "su": [45, 1]}, workers=1, **DRAFT)
+
+
+def every_problem():
+    """A question of each, since the problem is all that differs between their files."""
+    sections = fdsim.Rectangle(8, 5), fdsim.Polygon([(0, 0), (4, 0), (1, 3)])
+    varied = fdsim.Ground([fdsim.Layer(1, fdsim.Elastic(18), vary={"young": lambda x, y: 1e4 - y})])
+    problems = [
+        fdsim.Slope(5, 40, varied),
+        fdsim.Footing(2, CLAY, length=3),
+        fdsim.Trapdoor(2, 4, CLAY, axisymmetric=True),
+    ]
+    problems += [fdsim.Heading3D(section=sections[0], cover=9, ground=CLAY)]
+    problems += [fdsim.TwinHeadings3D(section=sections[1], cover=9, ground=CLAY, spacing=9)]
+    questions = [
+        Question(
+            problem,
+            "gravity-factor" if isinstance(problem, fdsim.Slope) else "collapse-pressure",
+            "servo",
+            "draft",
+            "support",
+        )
+        for problem in problems
+    ]
+    return UnfinishedAnalysis(questions[0], questions[1:], None)
+
+
+def square():
+    return fdsim.Grid.rectangle([0, 1, 2], [0, 1, 2])
+
+
+SAMPLES = {
+    "model": lambda _: block(square()),
+    "model-3d": lambda _: block(fdsim.Grid.box([0, 1, 2], [0, 1], [0, 1, 2]), large_strain=True),
+    "model-axisymmetric": lambda _: block(square(), axisymmetric=True),
+    "model-lined": lambda _: lined(),
+    "limit-result": lambda _: fdsim.factor_of_safety(block(square()), load="top", **DRAFT),
+    "stability-factors": lambda _: fdsim.stability_factors(TUNNEL, **DRAFT),
+    "pressure-window": lambda _: fdsim.pressure_window(REAL, 1.2, **DRAFT),
+    "relaxation": lambda _: fdsim.relax(TUNNEL, 1, **DRAFT),
+    "construction": lambda _: fdsim.construct(TUNNEL, LINING, 0.4, **DRAFT),
+    "verification": lambda _: fdsim.verify(TUNNEL, gap=0.5, bounds=(0, 100), **DRAFT),
+    "verification-by-hand": lambda _: replace(fdsim.verify(TUNNEL, gap=0.5, **DRAFT), bounds=None),
+    "study": lambda _: study(),
+    "outcome": lambda _: run_case(Case(TUNNEL, fdsim.collapse_pressure, DRAFT), False)[0],
+    "problems": lambda _: every_problem(),
+    "unfinished-servo": lambda path: undecided(
+        path, fdsim.collapse_pressure, fdsim.TwinTunnels(6, 6, CLAY, spacing=12)
+    ),
+    "unfinished-bracket": lambda path: undecided(path, fdsim.factor_of_safety, fdsim.Heading(6, 6, CLAY)),
+    "unfinished-relaxation": lambda path: broken_off(
+        path, "fdsim.analyses.unloading.Unloading.go_to", fdsim.relax, TUNNEL, 1
+    ),
+    "unfinished-construction": lambda path: broken_off(
+        path, "fdsim.analyses.construction._dig_round", fdsim.construct, TUNNEL, LINING, 0.4
+    ),
+}
+
+
 def main():
     FOLDER.mkdir(exist_ok=True)
     ACCURACIES["draft"][2] = Effort(60, (1, 2), (1, 2), 2e-3)  # to keep the files small
-    plane = block(fdsim.Grid.rectangle([0, 1, 2], [0, 1, 2]))
-    samples = {
-        "model": plane,
-        "model-3d": block(fdsim.Grid.box([0, 1, 2], [0, 1], [0, 1, 2]), large_strain=True),
-        "limit-result": fdsim.factor_of_safety(plane, load="top", **DRAFT),
-        "stability-factors": fdsim.stability_factors(TUNNEL, **DRAFT),
-        "relaxation": fdsim.relax(TUNNEL, 1, **DRAFT),
-        "verification": fdsim.verify(TUNNEL, gap=0.5, bounds=(0, 100), **DRAFT),
-    }
-    for name, sample in samples.items():
-        sample.save(FOLDER / f"{name}.h5")
-    for name, analysis, problem in (
-        ("servo", fdsim.collapse_pressure, fdsim.TwinTunnels(6, 6, CLAY, spacing=12)),
-        ("bracket", fdsim.factor_of_safety, fdsim.Heading(6, 6, CLAY)),
-    ):
-        with contextlib.suppress(fdsim.NotConverged):
-            analysis(problem, checkpoint=FOLDER / f"unfinished-{name}.h5", max_steps=300, **DRAFT)
-    with mock.patch.object(Unloading, "go_to", side_effect=KeyboardInterrupt), contextlib.suppress(KeyboardInterrupt):
-        fdsim.relax(TUNNEL, 1, checkpoint=FOLDER / "unfinished-relaxation.h5", **DRAFT)
+    for name, make in SAMPLES.items():
+        path = FOLDER / f"{name}.h5"
+        if not path.exists() and (sample := make(path)) is not None:
+            sample.save(path)
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fdsim
+from fdsim._records import TYPES
 
 DATA = Path(__file__).parents[1] / "data"
 
@@ -33,7 +34,9 @@ def test_nothing_is_lost_by_opening_and_saving(path, tmp_path):
     opened.save(tmp_path / "again.h5")
     again = contents(tmp_path / "again.h5")
     for name, value in contents(path).items():
-        if isinstance(value, np.ndarray):
+        if isinstance(value, np.ndarray) and value.dtype.kind == "S":
+            assert again[name].tolist() == value.tolist(), name
+        elif isinstance(value, np.ndarray):
             np.testing.assert_allclose(again[name], value, rtol=1e-12, atol=1e-12, err_msg=name)
         else:
             assert again[name] == value, name
@@ -52,3 +55,17 @@ def test_an_old_checkpoint_resumes(tmp_path):
     heading = fdsim.Heading(6, 6, fdsim.Tresca(45, 18, young=2e4, poisson=0.3))
     resumed = fdsim.factor_of_safety(heading, accuracy="draft", checkpoint=path)
     assert resumed.value == pytest.approx(fdsim.factor_of_safety(heading, accuracy="draft").value, abs=resumed.error)
+
+
+def test_every_stored_type_is_in_some_sample():
+    found = {
+        value for path in DATA.glob("format-*/*.h5") for name, value in contents(path).items() if name.endswith("@type")
+    }
+    assert set(TYPES) <= found
+
+
+def test_an_old_construction_resumes(tmp_path):
+    path = shutil.copy(DATA / "format-1" / "unfinished-construction.h5", tmp_path)
+    finished = fdsim.load(DATA / "format-1" / "construction.h5")
+    resumed = fdsim.construct(finished.problem, finished.question.lining, 0.4, accuracy="draft", checkpoint=path)
+    assert resumed.lining.thrust == pytest.approx(finished.lining.thrust, rel=1e-3)
