@@ -55,3 +55,31 @@ def test_a_field_that_fails_is_not_reported(monkeypatch):
     monkeypatch.setattr(sides, "best_stress_field", overreaching)
     with pytest.raises(fdsim.NotConverged, match="failed its check of yield"):
         fdsim.fela.collapse_pressure(PROBLEM, max_triangles=400)
+
+
+def test_the_checks_see_water_and_varying_pressures():
+    ground = fdsim.Ground([fdsim.Layer(1, PROBLEM.ground, gradient={"cohesion": 1})], water_depth=0)
+    loading = Loading.of(fdsim.Heading(6, 12, ground, slurry_unit_weight=12), MESH)
+    _, safe, stress, _ = best_stress_field(MESH, loading, -1)
+    _, unsafe, velocity, _ = best_velocity_field(MESH, loading, -1)
+    holding, moving = loading.supported(safe), loading.supported(unsafe - 1e-4)
+    assert not failing(checks.static_faults(MESH, holding, stress) | checks.kinematic_faults(MESH, moving, velocity))
+    assert failing(checks.static_faults(MESH, replace(holding, profiles=[]), stress)) == {"tractions"}
+    wetter, drier = (
+        replace(holding, pore_pressure=1.01 * loading.pore_pressure),
+        replace(moving, pore_pressure=0.99 * loading.pore_pressure),
+    )
+    assert failing(checks.static_faults(MESH, wetter, stress)) == {"yield"}
+    assert failing(checks.kinematic_faults(MESH, drier, velocity)) == {"power balance"}
+
+
+def test_the_checks_see_a_rigid_footing():
+    footing = fdsim.Footing(2, PROBLEM.ground)
+    mesh = first_mesh(footing._layout.outline(1))
+    loading = Loading.of(footing, mesh)
+    _, pressure, stress, _ = best_stress_field(mesh, loading, 1)
+    assert not failing(checks.static_faults(mesh, loading.supported(pressure), stress))
+    for wrong in (loading.supported(1.01 * pressure), replace(loading, rigid=False).supported(pressure)):
+        assert failing(checks.static_faults(mesh, wrong, stress)) == {"tractions"}
+    _, pressure, velocity, _ = best_velocity_field(mesh, replace(loading, rigid=False), 1)
+    assert failing(checks.kinematic_faults(mesh, loading.supported(1.01 * pressure), velocity)) == {"boundaries"}
