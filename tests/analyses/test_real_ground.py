@@ -12,7 +12,7 @@ from validation.real_ground import CASES, CLAY, soil
 @pytest.mark.parametrize("name", CASES)
 def test_the_simulator_is_inside_the_bounds(name):
     problem, analysis = CASES[name]
-    check = fdsim.verify(problem, analysis, gap=0.08, accuracy="draft")
+    check = fdsim.verify(problem, analysis, gap=0.08)
     assert check.passed
     assert check.bounds.gap < 0.08 and check.simulation.error < 0.06 * abs(check.simulation.value)
 
