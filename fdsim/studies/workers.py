@@ -56,7 +56,7 @@ def _pooled(
     except BrokenExecutor:
         return list(running.values())
     finally:
-        pool.shutdown(kill_workers=bool(running))
+        pool.shutdown(kill_workers=True)  # they hold nothing, and an orderly exit takes half a second
     return []
 
 
