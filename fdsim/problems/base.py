@@ -182,7 +182,7 @@ class Problem(ABC):
     @property
     def _opening_in_grid(self) -> float:
         """The size of the part of the opening that the grid holds, against which volume loss is measured."""
-        raise NotImplementedError
+        raise InputError(f"a {type(self).__name__} has no opening, so it has no volume loss")
 
     @property
     def _axis_depth(self) -> float:
